@@ -71,7 +71,8 @@ def test_unpacking_stops_at_the_limit(monkeypatch):
 
 
 def damaged(rows, choose):
-    rows = [list(row) for row in rows]
+    width = max(map(len, rows))  # a title row is shorter than the table's
+    rows = [row + [""] * (width - len(row)) for row in rows]
     column, cell = choose.randrange(min(len(rows[0]), 14)), choose.choice(ODD_CELLS)
     match choose.randrange(5):
         case 0:
