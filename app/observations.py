@@ -1,7 +1,7 @@
 """What a feed reader gives and the store keeps.
 
 An area code begins with its state's two digits: `13` is Georgia, `13121` a county, `13000` the state's
-unallocated counts and `13:district:North` a region.
+unallocated counts, `13:district:North` a region and `13:city:Atlanta` a city.
 """
 
 from dataclasses import dataclass, field
@@ -10,7 +10,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-Basis = Literal["report", "specimen", "onset"]
+Basis = Literal["report", "specimen", "episode", "onset"]
+"""An episode date is the earliest known of onset, specimen and report."""
 Cadence = Literal["day", "week"]
 
 COVID = "covid19"
@@ -23,6 +24,12 @@ SIMULATED = "simulated"
 
 COUNT_MEASURES = ("cases", "deaths")
 CADENCE_DAYS = {"day": 1, "week": 7}
+POSITIVITY_PERCENT, ADMISSION_PERCENT = "positivity_percent", "admission_percent"
+"""Published without their counts, from 0 to 100: of tests that were positive, and of all admissions."""
+
+CITY = "city"
+"""The scheme of a city that has figures of its own."""
+
 POPULATION = "population"
 """The kind of reference table with `area` and `population`."""
 REGIONS = "regions:"
@@ -47,12 +54,27 @@ class Dataset:
     cadence: Cadence = "day"
 
 
+@dataclass(frozen=True)
+class Provenance:
+    """What the file or the user said of a dataset, beyond its values."""
+
+    is_basis_stated: bool = True
+    """False where the dates have a title such as `date`. They are kept as report dates, and may not be."""
+    unfilled_days: int | None = None
+    """How many of the last days the user says are not yet filled."""
+    suppressed_below: int | None = None
+    """Every suppressed count is under this, if the file says so."""
+
+
 @dataclass
 class Reading:
     """The content of one table."""
 
     observations: dict[Dataset, pd.DataFrame] = field(default_factory=dict)
-    """Columns `area`, `date`, `value` (NaN if missing or suppressed) and `suppressed`; one row an area-day."""
+    """Columns `area`, `date`, `value` (NaN if missing or suppressed) and `suppressed`; one row an area-day.
+
+    A frame may have `row` too: where in the file the value stands, or its first part. That is not stored.
+    """
     references: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Tables that are not time series, by kind. The `area` column decides which state a row belongs to."""
     notes: list[str] = field(default_factory=list)
@@ -61,6 +83,7 @@ class Reading:
     """Rows that were left out, and why."""
     span: tuple[date, date] | None = None
     """The first and last date of the reference tables, if they have dates."""
+    provenance: dict[Dataset, Provenance] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

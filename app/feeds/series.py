@@ -16,7 +16,7 @@ def long_observations(placed: Placed, dates: np.ndarray, numbers: Numbers) -> pd
     """One row a place and day."""
     _refuse_vast_span(placed, dates)
     _refuse_repeats(placed, placed.places * (1 << 32) + dates.astype(np.int64), "place and date")
-    return observation_frame(placed.areas, dates, numbers)
+    return observation_frame(placed.areas, dates, numbers, placed.table.row_numbers)
 
 
 def wide_observations(placed: Placed, dates: np.ndarray, numbers: Numbers) -> pd.DataFrame:
@@ -31,7 +31,9 @@ def grid_observations(areas: pd.Categorical, dates: np.ndarray, numbers: Numbers
     return observation_frame(areas.repeat(len(dates)), np.tile(dates, len(areas)), flat)
 
 
-def observation_frame(areas: pd.Categorical, dates: np.ndarray, numbers: Numbers) -> pd.DataFrame:
+def observation_frame(
+    areas: pd.Categorical, dates: np.ndarray, numbers: Numbers, rows: Integers | None = None
+) -> pd.DataFrame:
     """Rows of one area and day are added up. A sum with a missing part is missing."""
     frame = pd.DataFrame(
         {
@@ -39,6 +41,7 @@ def observation_frame(areas: pd.Categorical, dates: np.ndarray, numbers: Numbers
             "date": dates.astype("datetime64[s]"),
             "value": numbers.values,
             "suppressed": numbers.suppressed,
+            **({} if rows is None else {"row": rows}),
         }
     )
     cells = areas.codes.astype(np.int64) * (1 << 32) + dates.astype("datetime64[D]").astype(np.int64)
@@ -48,6 +51,8 @@ def observation_frame(areas: pd.Categorical, dates: np.ndarray, numbers: Numbers
         return frame
     parts = frame[pooled].groupby(["area", "date"], observed=True)
     sums = pd.DataFrame({"value": parts["value"].sum(skipna=False), "suppressed": parts["suppressed"].any()})
+    if rows is not None:
+        sums["row"] = parts["row"].min()
     return pd.concat([frame[~pooled], sums.reset_index()], ignore_index=True)
 
 

@@ -12,7 +12,7 @@ from app.feeds.recognise import sources
 from app.geography.areas import counties_of, full_name, is_county, region_code, short_names
 from app.geography.population import built_in_population, nearest_estimate_year
 from app.jobs.line_lists import StoredList, stored_lists
-from app.observations import POPULATION, REGIONS, Basis, Cadence, Dataset, Observed
+from app.observations import POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance
 from app.settings import Settings
 from app.store.knowledge import Knowledge
 from app.store.results import TableKey
@@ -30,6 +30,8 @@ class Feed:
     cadence: Cadence
     observed: tuple[Observed, ...]
     """In the order asked for."""
+    provenance: Provenance = field(default_factory=Provenance)
+    """Of the first, from the latest load that has it."""
 
 
 @dataclass
@@ -68,7 +70,8 @@ class StateInputs:
                 and all(each in self.observed for each in together)
             ):
                 observed = tuple(self.observed[each] for each in together)
-                yield Feed(sources()[first.source], first.basis, cadence, observed)
+                provenance = self.knowledge.loads_of(self.state, first)[-1].provenance(first)
+                yield Feed(sources()[first.source], first.basis, cadence, observed, provenance)
 
     @cached_property
     def last_date(self) -> pd.Timestamp | None:

@@ -1,7 +1,7 @@
 """Loading files: all of them or, if one is refused, none."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
@@ -149,4 +149,8 @@ def summarise(file: ReadFile) -> dict[str, Any]:
         "suppressed": sum(int(frame["suppressed"].sum()) for frame in series),
         "notes": reading.notes,
         "unplaced": reading.unplaced,
+        "provenance": [
+            {"dataset": asdict(dataset), "provenance": asdict(said)}
+            for dataset, said in reading.provenance.items()
+        ],
     }

@@ -15,7 +15,7 @@ from app.settings import Settings
 SOURCES = "sources"
 """The results table, for each disease, of which source each measure and area came from."""
 
-REPORT_FIRST: tuple[Basis, ...] = ("report", "specimen", "onset")
+REPORT_FIRST: tuple[Basis, ...] = ("report", "specimen", "episode", "onset")
 ONSET_FIRST = REPORT_FIRST[::-1]
 
 

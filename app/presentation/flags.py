@@ -65,6 +65,26 @@ FLAG_TEXT: dict[Flag, tuple[str, str]] = {
         "Occupancy above 100%",
         "More beds are reported in use than exist. Surge beds may be uncounted, or the report may be wrong.",
     ),
+    Flag.UNFILLED: (
+        "Not yet complete",
+        "Reports for these days are still arriving, so they look too low and decide nothing.",
+    ),
+    Flag.REPORTING_RHYTHM: (
+        "Weekly reporting rhythm",
+        "Some weekdays bring few reports and others make up for them, so the trend compares whole weeks.",
+    ),
+    Flag.SUPPRESSED: (
+        "Includes suppressed counts",
+        "The source hides some small counts, so the true figure may differ a little.",
+    ),
+    Flag.SUSPECT: (
+        "A figure may be mistyped",
+        "One figure is far out of line with those around it. It is kept as reported, and decides no verdict.",
+    ),
+    Flag.LEFT_OUT: (
+        "Some counts left out",
+        "The file has counts with no date or no known place, enough to change this figure.",
+    ),
 }
 
 

@@ -21,7 +21,11 @@ from app.store.results import StateResults
 
 T = TypeVar("T")
 
-_BASIS_NOTES = {"onset": ", by date of symptom onset", "specimen": ", by specimen date"}
+_BASIS_NOTES = {
+    "onset": ", by date of symptom onset",
+    "specimen": ", by specimen date",
+    "episode": ", by episode date",
+}
 _NO_SOURCES = pd.DataFrame(
     columns=["area", "measure", "title", "basis", "cadence", "first_date", "last_date"]
 )

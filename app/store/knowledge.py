@@ -1,6 +1,7 @@
 """Reading observations as they were known at some time."""
 
 from collections.abc import Collection
+from dataclasses import asdict
 from datetime import date
 
 import pandas as pd
@@ -9,7 +10,7 @@ import sqlalchemy as sa
 from app.observations import Dataset, Observed
 from app.store import schema
 from app.store.database import Store
-from app.store.loads import list_loads, read_blocks
+from app.store.loads import Load, list_loads, read_blocks
 from app.store.packing import unpack
 from app.store.revisions import as_known
 
@@ -29,7 +30,8 @@ class Knowledge:
         ]
         loads.sort(key=lambda load: (load.received, load.id))
         self.is_simulated = any(load.is_simulated for load in loads)
-        self.load_ids = [load.id for load in loads]
+        self._loads = {load.id: load for load in loads}
+        self.load_ids = list(self._loads)
         self._precedence = [load.id for load in loads if known_on is None or load.received <= known_on]
 
     def states(self) -> list[str]:
@@ -51,6 +53,13 @@ class Knowledge:
         """`dataset` must be one of `datasets(state)`."""
         with self.store.reading() as connection:
             return as_known(read_blocks(connection, state, dataset), dataset.cadence, self._precedence)
+
+    def loads_of(self, state: str, dataset: Dataset) -> list[Load]:
+        """Those that hold any of it, in the order received."""
+        query = sa.select(schema.observation_blocks.c.load_id).filter_by(state=state, **asdict(dataset))
+        with self.store.reading() as connection:
+            holding = set(connection.scalars(query))
+        return [self._loads[load_id] for load_id in self._precedence if load_id in holding]
 
     def reference_kinds(self, state: str) -> list[str]:
         tables, standing = schema.reference_tables, set(self.load_ids)

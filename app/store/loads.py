@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from app.errors import UserError
 from app.geography.areas import state_of
-from app.observations import SIMULATED, Dataset, Reading
+from app.observations import SIMULATED, Dataset, Provenance, Reading
 from app.store import schema
 from app.store.database import Store, now
 from app.store.packing import pack, unpack
@@ -34,6 +34,13 @@ class Load:
     def is_simulated(self) -> bool:
         return bool(self.summary.get(SIMULATED))
 
+    def provenance(self, dataset: Dataset) -> Provenance:
+        """Where none was kept, only a publisher's dates are known to be those of report."""
+        for each in self.summary.get("provenance", []):
+            if Dataset(**each["dataset"]) == dataset:
+                return Provenance(**each["provenance"])
+        return Provenance(is_basis_stated=dataset.source != "department" or dataset.basis != "report")
+
 
 def list_loads(store: Store) -> list[Load]:
     with store.reading() as connection:
@@ -44,8 +51,9 @@ def digest_of(reading: Reading) -> str:
     """Identifies what a file says, however it was encoded, compressed or ordered."""
     digest = hashlib.sha256()
     tables = {
-        str(name): frame for name, frame in (*reading.observations.items(), *reading.references.items())
+        str(name): frame.drop(columns="row", errors="ignore") for name, frame in reading.observations.items()
     }
+    tables |= reading.references
     for name, frame in sorted(tables.items()):
         digest.update(name.encode())
         digest.update(np.sort(pd.util.hash_pandas_object(frame, index=False).to_numpy()).tobytes())
