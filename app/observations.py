@@ -27,9 +27,6 @@ CADENCE_DAYS = {"day": 1, "week": 7}
 POSITIVITY_PERCENT, ADMISSION_PERCENT = "positivity_percent", "admission_percent"
 """Published without their counts, from 0 to 100: of tests that were positive, and of all admissions."""
 
-CITY = "city"
-"""The scheme of a city that has figures of its own."""
-
 POPULATION = "population"
 """The kind of reference table with `area` and `population`."""
 REGIONS = "regions:"

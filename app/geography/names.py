@@ -7,9 +7,7 @@ from functools import cache
 
 from app.geography.areas import County, all_counties_of, counties, states
 
-_KIND = re.compile(
-    r"\s+(county|co|parish|city and borough|borough|census area|municipality|planning region)$"
-)
+_KIND = re.compile(r"\s+(county|parish|city and borough|borough|census area|municipality|planning region)$")
 _FORMER_NAMES = {"Wade Hampton": "02158", "Shannon": "46102", "Dade": "12086", "Washington": "11001"}
 _BOROUGHS = {"Manhattan": "36061", "Brooklyn": "36047", "Staten Island": "36085"}
 
@@ -24,21 +22,26 @@ def _key(words: str) -> str:
     return words.replace(" ", "")
 
 
+def name_key(name: str) -> str:
+    """The same for `St. Mary's`, `Saint Marys` and `ST_MARYS`."""
+    return _key(_words(name))
+
+
 @cache
 def _index(state: str) -> dict[str, list[County]]:
     index = defaultdict(list)
     for county in all_counties_of(state):
-        for key in {_key(_words(county.name)), _key(_words(county.full_name))}:
+        for key in {name_key(county.name), name_key(county.full_name)}:
             index[key].append(county)
     for name, code in (_FORMER_NAMES | _BOROUGHS).items():
         if code.startswith(state):
-            index[_key(_words(name))].append(counties()[code])
+            index[name_key(name)].append(counties()[code])
     return dict(index)
 
 
 def counties_named(name: str, state: str | None) -> list[County]:
     """Every county that the name could mean, in one state or in all."""
-    words = _words(name)
+    words = re.sub(r" (co|cnty)$", " county", _words(name))
     spellings = (words, _KIND.sub("", words), re.sub(r"^(city|county) of (.+)", r"\2 \1", words))
     for spelling in spellings:
         found = [

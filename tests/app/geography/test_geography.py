@@ -1,6 +1,7 @@
 import pytest
 
 from app.geography.areas import counties, counties_of, states
+from app.geography.cities import city_named, city_of
 from app.geography.population import built_in_population
 from app.geography.shapes import county_shapes, nation_shapes, region_shapes
 from app.resources import ASSETS
@@ -44,3 +45,13 @@ def test_a_region_is_one_dissolved_shape():
 
 def test_the_built_in_data_stay_small():
     assert sum(file.stat().st_size for file in ASSETS.rglob("*") if file.is_file()) < 8e6
+
+
+def test_a_city_is_found_with_the_counties_it_lies_in():
+    assert (
+        city_named("City of Detroit", "26") == city_named("DETROIT CITY", "26") == city_of("26:city:Detroit")
+    )
+    assert city_of("26:city:Detroit").counties == ("26163",)
+    assert city_named("Kansas City", "29").counties == ("29047", "29095", "29165")
+    assert city_named("NYC", "36").is_whole_counties
+    assert city_named("Detroit", "13") is city_of("26:region:Detroit") is city_of("26163") is None
