@@ -10,15 +10,17 @@ import pandas as pd
 from app.feeds.layout import Source
 from app.feeds.recognise import sources
 from app.geography.areas import counties_of, full_name, is_county, region_code, short_names
+from app.geography.cities import city_of
 from app.geography.population import built_in_population, nearest_estimate_year
 from app.jobs.line_lists import StoredList, stored_lists
-from app.observations import POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance
+from app.observations import CITY, POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance
 from app.settings import Settings
 from app.store.knowledge import Knowledge
 from app.store.results import TableKey
 
 STATE_LEVEL, COUNTY_LEVEL = "state", "county"
-"""Any other level is a scheme of regions."""
+"""Any other level is `CITY` or a scheme of regions."""
+_BUILT_IN, _LOADED = "the US Census Bureau", "the loaded population file"
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,12 @@ class StateInputs:
         return regions
 
     @cached_property
+    def places(self) -> list[str]:
+        """Cities, and a publisher's own regions. They have figures of their own, and are not made of counties."""
+        in_use = {area for data in self.observed.values() for area in data.values.index if area[2:3] == ":"}
+        return sorted(in_use - self.regions.keys())
+
+    @cached_property
     def areas(self) -> pd.DataFrame:
         """By code: `name`, `level`, `population`, `population_source` and a region's `counties`."""
         in_regions = {county for members in self.regions.values() for county in members}
@@ -109,20 +117,32 @@ class StateInputs:
             _, scheme, name = code.split(":", 2)
             rows.append((code, name, scheme, members))
             population.loc[code] = _combined(population.loc[members])
+        for code in self.places:
+            _, scheme, name = code.split(":", 2)
+            rows.append((code, name, scheme, []))
         areas = pd.DataFrame(rows, columns=["area", "name", "level", "counties"]).set_index("area")
         return areas.join(population).astype({"population": float})
 
     def _population(self, counties: list[str]) -> pd.DataFrame:
         year = nearest_estimate_year((self.last_date or date.today()).year)
         table = built_in_population(year).loc[[self.state, *counties]].to_frame()
-        table["population_source"] = "the US Census Bureau"
+        table["population_source"] = _BUILT_IN
+        table = table.reindex([*table.index, *self.places])
+        for code in self.places:
+            if code.split(":")[1] == CITY and (city := city_of(code)):
+                table.loc[code] = (city.population, _BUILT_IN)
+        is_state_given = False
         for loaded in self.knowledge.references(self.state, POPULATION, timeless=True):
             given = loaded.set_index("area")["population"]
             given = given[given.index.isin(table.index)]
             table.loc[given.index, "population"] = given
-            table.loc[given.index, "population_source"] = "the loaded population file"
-            if self.state not in given.index:
-                table.loc[self.state] = _combined(table.reindex(counties_of(self.state, given.index)))
+            table.loc[given.index, "population_source"] = _LOADED
+            whole = counties_of(self.state, given.index)
+            named = given.index.isin(whole).sum()
+            if self.state in given.index:
+                is_state_given = True
+            elif named and (named == len(whole) or not is_state_given):
+                table.loc[self.state] = _combined(table.reindex(whole))
         return table
 
 

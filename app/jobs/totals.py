@@ -6,7 +6,9 @@ import pandas as pd
 
 from app.feeds.layout import Source
 from app.geography.areas import counties_of, is_county, unallocated
+from app.geography.cities import city_of
 from app.jobs.inputs import StateInputs
+from app.observations import CITY
 
 
 @dataclass(frozen=True)
@@ -19,14 +21,34 @@ class Total:
     counties_missing: int
 
 
+def counties_inside(area: str) -> set[str]:
+    """Those of a city that is made of whole counties. Empty for any other area."""
+    city = city_of(area) if area[2:].startswith(f":{CITY}:") else None
+    return set(city.counties) if city and city.is_whole_counties else set()
+
+
 def totals_to_make(inputs: StateInputs, source: Source, values: pd.DataFrame) -> list[Total]:
-    """The state, unless the source has its own row for it, and each region that has any county in `values`."""
+    """The state, unless the source has its own row for it, and each region that has any county in `values`.
+
+    One county's or one city's own figures make no total for anything larger.
+    """
     present = set(values.index[values.notna().any(axis=1)])
     population = inputs.areas["population"]
+    cities = {area: inside for area in sorted(present) if (inside := counties_inside(area))}
+    with_figures = set(filter(is_county, present)).union(*cities.values())
+    has_place = not present.isdisjoint(inputs.places)
+    is_local = len(with_figures) == 1 or with_figures in cities.values() or (has_place and not with_figures)
 
     def total(area: str, counties: list[str], extra: list[str], whole: bool) -> Total:
+        if is_local and not (counties and with_figures.issuperset(counties)):
+            return Total(area, [], 0, len(counties))
         covered = [county for county in counties if county in present]
-        missing = 0 if whole else len(counties) - len(covered)
+        # A city that is whole counties stands in for them, but only where none has a row of its own.
+        stand_ins = [
+            city for city, inside in cities.items() if inside <= set(counties) and inside.isdisjoint(present)
+        ]
+        missing = 0 if whole else len(counties) - len(covered) - sum(len(cities[city]) for city in stand_ins)
+        covered += stand_ins
         return Total(
             area, covered + extra, population[covered].sum() if missing else population[area], missing
         )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from app.geography.areas import counties_of
 from app.jobs.inputs import COUNTY_LEVEL
+from app.observations import CITY
 from app.presentation.blocks import Credit, Map, Notice
 from app.presentation.flags import flag_labels
 from app.presentation.palette import NO_DATA, Shade
@@ -131,8 +132,14 @@ def stale_map_notice(view: View, indicator: MapIndicator, block: Map) -> list[No
 
 
 def is_divided(view: View, level: str = COUNTY_LEVEL) -> bool:
-    """The District of Columbia's one county would only repeat the whole."""
-    return level != COUNTY_LEVEL or len(view.areas_at(level)) > 1
+    """The District of Columbia's one county would only repeat the whole, and one city divides nothing."""
+    return level not in (COUNTY_LEVEL, CITY) or len(view.areas_at(level)) > 1
+
+
+def is_worth_mapping(view: View, indicator: MapIndicator, level: str, leading: str) -> bool:
+    """A map of the leading area alone would add nothing to its figures."""
+    areas = view.latest(indicator.series, view.areas_at(level)).index
+    return is_current(view, indicator, level) and areas.tolist() != [leading]
 
 
 def areas_to_draw(view: View, level: str, with_data: pd.Index) -> list[str]:

@@ -12,7 +12,7 @@ from app.geography.areas import full_name
 from app.jobs.inputs import COUNTY_LEVEL, STATE_LEVEL
 from app.jobs.picking import SOURCES
 from app.jobs.refresh import AREAS
-from app.observations import CADENCE_DAYS, COVID, DISEASES, NO_DISEASE
+from app.observations import CADENCE_DAYS, CITY, COVID, DISEASES, NO_DISEASE
 from app.presentation.blocks import Credit, Notice
 from app.presentation.lookup import Lookup
 from app.presentation.words import counted, joined, long_date
@@ -149,7 +149,7 @@ class View:
         if level in (STATE_LEVEL, COUNTY_LEVEL):
             return full_name(area)
         kind = level.split()[-1]
-        if kind.casefold() in name.casefold():
+        if level == CITY or kind.casefold() in name.casefold():
             return name
         return f"{kind.capitalize()} {name}" if len(name) < 3 or name[0].isdigit() else f"{name} {kind}"
 

@@ -9,9 +9,10 @@ from app.jobs.inputs import COUNTY_LEVEL
 from app.presentation.articles.data import data_article, quality_blocks
 from app.presentation.articles.methods import methods_blocks
 from app.presentation.articles.nation import as_one_article, comparisons
-from app.presentation.articles.overview import in_pairs, stale_notices, state_charts, state_findings
+from app.presentation.articles.overview import in_pairs, stale_notices, state_charts, state_findings, trends_title
 from app.presentation.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, SmallCharts
-from app.presentation.maps import is_current, is_divided, state_map
+from app.presentation.maps import is_divided, is_worth_mapping, state_map
+from app.presentation.place import leading_area, not_statewide, opened_on_a_place
 from app.presentation.standing import changes, criteria_blocks, summary_table
 from app.presentation.topic import map_indicators, topics
 from app.presentation.trajectory.changes import turned_for_the_worse
@@ -35,7 +36,7 @@ class Document:
 
     @property
     def title(self) -> str:
-        return f"{self.view.state_name} {self.view.disease_name} indicator report"
+        return f"{self.view.full_name(leading_area(self.view))} {self.view.disease_name} indicator report"
 
 
 def compose(
@@ -45,12 +46,13 @@ def compose(
     scenarios: Sequence[Block] = (),
 ) -> Document:
     """`statewide` is from `statewide_tables`; `notices` go on the first page; `scenarios` make a chapter."""
+    area = leading_area(view)
     chapters = [
         Chapter("Findings", _findings(view, notices)),
         Chapter(
-            "Summary", Article("", blocks=[*summary_table(view, view.state), *turned_for_the_worse(view)])
+            "Summary", Article("", blocks=[*summary_table(view, area), *turned_for_the_worse(view)])
         ),
-        Chapter("Statewide trends", Article("", blocks=in_pairs(state_charts(view)))),
+        Chapter(trends_title(view), Article("", blocks=in_pairs(state_charts(view)))),
         *_nation(view, statewide),
         *(_maps(view, level) for level in view.mappable_levels() if is_divided(view, level)),
         *_topic_chapters(view),
@@ -67,11 +69,12 @@ def compose(
 
 
 def _findings(view: View, notices: Sequence[Notice]) -> Article:
-    findings = state_findings(view)
+    area, findings = leading_area(view), state_findings(view)
     none = f"{view.state_name} has no current statewide {view.disease_name} figures on {long_date(view.day)}."
     points = [(first, " ".join(rest)) for first, *rest in findings[1:]]
-    blocks: list[Block] = [*notices, *stale_notices(view), *([Prose("", points)] if points else [])]
-    blocks += [*criteria_blocks(view, view.state), *changes(view, view.state)]
+    blocks: list[Block] = [*not_statewide(view, area), *notices, *stale_notices(view)]
+    blocks += [Prose("", points)] if points else []
+    blocks += [*criteria_blocks(view, area), *changes(view, area)]
     return (
         Article(findings[0][0], " ".join(findings[0][1:]), blocks)
         if findings
@@ -85,7 +88,8 @@ def _nation(view: View, statewide: Mapping[str, pd.DataFrame]) -> list[Chapter]:
 
 
 def _maps(view: View, level: str) -> Chapter:
-    current = [each for each in map_indicators(view, level) if is_current(view, each, level)]
+    area = leading_area(view)
+    current = [each for each in map_indicators(view, level) if is_worth_mapping(view, each, level, area)]
     maps = [state_map(view, each, level).map for each in current]
     return Chapter(f"Maps by {view.noun(level)}", Article("", blocks=in_pairs(maps)))
 
@@ -93,7 +97,7 @@ def _maps(view: View, level: str) -> Chapter:
 def _topic_chapters(view: View) -> Iterator[Chapter]:
     chapters = dict.fromkeys(topic.chapter for topic in topics() if topic.chapter and topic.is_current(view))
     for title, write in chapters:
-        article = write(view)
+        article = opened_on_a_place(view, title, write(view))
         yield Chapter(title, replace(article, blocks=_only_here(article.blocks)))
 
 
@@ -129,7 +133,7 @@ def _panels(view: View, level: str) -> Chapter:
     drawers = [
         topic.panel
         for topic in topics()
-        if topic.panel and any(is_current(view, each, level) for each in topic.maps)
+        if topic.panel and any(is_worth_mapping(view, each, level, leading_area(view)) for each in topic.maps)
     ]
     columns = [[draw(view, area) for area in areas] for draw in drawers]
     rows = zip(*(column for column in columns if any(column)), strict=True)

@@ -6,10 +6,12 @@ from itertools import islice
 
 import pandas as pd
 
+from app.geography.areas import is_county
 from app.jobs.inputs import COUNTY_LEVEL
 from app.presentation.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, Table, Tiles
 from app.presentation.freshness import freshness_table, stale_sources
-from app.presentation.maps import is_current, is_divided, state_map
+from app.presentation.maps import is_divided, is_worth_mapping, state_map
+from app.presentation.place import charts_of, leading_area, not_statewide
 from app.presentation.shortfall import DAYS_NEEDED
 from app.presentation.standing import changes, criteria_blocks, summary_table
 from app.presentation.topic import map_indicators, topics
@@ -22,26 +24,25 @@ _ROWS_IN_ONE_COLUMN = 20
 
 
 def overview_article(view: View) -> Article:
-    findings = state_findings(view)
-    blocks = _standing(view, findings[1:])
+    area, findings = leading_area(view), state_findings(view)
+    blocks = _standing(view, area, findings[1:])
     if charts := state_charts(view):
-        blocks += [Heading("Statewide trends"), *in_pairs(charts)]
+        blocks += [Heading(trends_title(view)), *in_pairs(charts)]
     if maps := _first_maps(view):
         blocks += [Heading(f"By {view.noun(COUNTY_LEVEL)}"), *in_pairs(maps), *turned_for_the_worse(view)]
-    if summary := summary_table(view, view.state):
+    if summary := summary_table(view, area):
         blocks += [Heading("Summary"), Row(_halves(*summary))]
     if ended := state_charts(view, current=False):
-        detail = (
-            f"These have no statewide figure for {long_date(view.day)}. Each chart says when its data end."
-        )
+        figure = "statewide figure" if area == view.state else "figure"
+        detail = f"These have no {figure} for {long_date(view.day)}. Each chart says when its data end."
         blocks += [Heading("Not current", detail), *in_pairs(ended)]
     if len(view.sources):
         blocks += [Heading("Sources"), freshness_table(view)]
 
     if not findings:
         text = (
-            f"A statewide figure needs {DAYS_NEEDED} days in a row of recent reports, from every county or for "
-            "the state as a whole. Choose another date, or load more data."
+            f"A figure needs a recent week's report, or {DAYS_NEEDED} days in a row of recent daily ones. "
+            "Choose another date, or load more data."
         )
         notice = Notice(
             "No current statewide figures", text, "neutral", "statepulse load FILE && statepulse refresh"
@@ -53,29 +54,37 @@ def overview_article(view: View) -> Article:
 
 
 def state_findings(view: View) -> list[Sequence[str]]:
-    """Each topic's sentences about the state."""
-    return [sentences for topic in topics() if (sentences := topic.finding(view, view.state))]
+    """Each topic's sentences about the state, or about the place that leads in its stead."""
+    return [sentences for topic in topics() if (sentences := topic.finding(view, leading_area(view)))]
+
+
+def trends_title(view: View) -> str:
+    area = leading_area(view)
+    return "Statewide trends" if area == view.state else f"Trends in {view.full_name(area)}"
 
 
 def state_charts(view: View, *, current: bool = True) -> list[Chart]:
-    """Those of the topics that have a statewide finding on the day, or else of the others."""
-    chosen = (topic for topic in topics() if bool(topic.finding(view, view.state)) == current)
-    return [chart for topic in chosen for chart in topic.state_charts(view)]
+    """Those of the topics that have a finding for the leading area on the day, or else of the others."""
+    area = leading_area(view)
+    chosen = (topic for topic in topics() if bool(topic.finding(view, area)) == current)
+    return [chart for topic in chosen for chart in charts_of(view, topic, area)]
 
 
-def _standing(view: View, findings: list[Sequence[str]]) -> list[Block]:
+def _standing(view: View, area: str, findings: list[Sequence[str]]) -> list[Block]:
     """The headline figures, the other findings beside what changed, and the criteria."""
-    tiles = [tile for topic in topics() for tile in topic.tiles(view, view.state)[:1]] + county_tile(view)
+    tiles = [tile for topic in topics() for tile in topic.tiles(view, area)[:1]]
+    tiles += [] if is_county(area) else county_tile(view)
     in_brief = (
         [Prose("The other indicators", [("", sentences[0]) for sentences in findings])] if findings else []
     )
-    words = [*in_brief, *changes(view, view.state)]
+    words = [*in_brief, *changes(view, area)]
     return [
+        *not_statewide(view, area),
         *_behind_the_calendar(view),
         *stale_notices(view),
         *([Tiles(tiles)] if tiles else []),
         *in_pairs(words),
-        *criteria_blocks(view, view.state),
+        *criteria_blocks(view, area),
     ]
 
 
@@ -113,5 +122,6 @@ def in_pairs(blocks: Sequence[Block]) -> list[Row]:
 def _first_maps(view: View) -> list[Map]:
     if not is_divided(view):
         return []
-    current = (each for each in map_indicators(view, COUNTY_LEVEL) if is_current(view, each, COUNTY_LEVEL))
+    indicators, area = map_indicators(view, COUNTY_LEVEL), leading_area(view)
+    current = (each for each in indicators if is_worth_mapping(view, each, COUNTY_LEVEL, area))
     return [state_map(view, each, COUNTY_LEVEL).map for each in islice(current, _MAPS_SHOWN)]

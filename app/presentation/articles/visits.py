@@ -10,6 +10,7 @@ from app.jobs.steps.trends import POSITIVITY, VISITS, VOLUME
 from app.presentation.articles.overview import in_pairs
 from app.presentation.blocks import Article, Block, Heading, Notice, Tiles
 from app.presentation.maps import is_divided, stale_map_notice, state_map
+from app.presentation.place import leading_area, not_statewide
 from app.presentation.published_visits.charts import service_area_blocks
 from app.presentation.topic import Topic, topics
 from app.presentation.trends.panels import trend_panels, trend_table_of
@@ -47,24 +48,25 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
     """`level` is one of `visit_levels`, by default the first."""
     level = level or next(iter(visit_levels(view)), COUNTY_LEVEL)
     counted, published, tested = _topics()
+    area = leading_area(view, _topics())
     service_areas = service_area_blocks(view) if level == COUNTY_LEVEL else []
     sections = [
-        (topic, _section(view, topic, level, title, by_area, current_only))
+        (topic, _section(view, topic, area, level, title, by_area, current_only))
         for topic, title, by_area in (
             (counted, "Emergency visits", _by_area(view, [VISITS], level)),
             (published, "Published shares", service_areas),
             (tested, "Testing", _by_area(view, [POSITIVITY, VOLUME], level)),
         )
     ]
-    tiles = [tile for topic in _topics() for tile in topic.tiles(view, view.state)]
-    blocks: list[Block] = [Tiles(tiles)] if tiles else []
+    tiles = [tile for topic in _topics() for tile in topic.tiles(view, area)]
+    blocks: list[Block] = [*not_statewide(view, area), *([Tiles(tiles)] if tiles else [])]
     for _, section in sorted(sections, key=lambda each: not each[0].is_current(view)):
         blocks += section
     for notice, group in ((_NO_VISITS, sections[:2]), (_NO_TESTS, sections[2:])):
         if not current_only and not any(section for _, section in group):
             blocks.append(_absent(view, notice, [topic for topic, _ in group]))
 
-    findings = [sentence for topic in _topics() for sentence in topic.finding(view, view.state)]
+    findings = [sentence for topic in _topics() for sentence in topic.finding(view, area)]
     if findings:
         return Article(findings[0], " ".join(findings[1:]), blocks)
     what = f"statewide {view.disease_name} visits or tests"
@@ -83,17 +85,17 @@ def _absent(view: View, notice: Notice, group: Sequence[Topic]) -> Notice:
 
 
 def _section(
-    view: View, topic: Topic, level: str, title: str, by_area: Sequence[Block], current_only: bool
+    view: View, topic: Topic, area: str, level: str, title: str, by_area: Sequence[Block], current_only: bool
 ) -> list[Block]:
     if current_only and not topic.is_current(view):
         return []
     areas = view.areas_at(level)
     mapped = [(each, state_map(view, each, level)) for each in topic.maps if view.has(each.series, areas)]
-    maps = [(indicator, each.map) for indicator, each in mapped if len(each.rows)]
+    maps = [(indicator, each.map) for indicator, each in mapped if set(each.rows.index) - {area}]
     stale = dict.fromkeys(notice for each in maps for notice in stale_map_notice(view, *each))
     has_shapes = level in view.mappable_levels()
     below = [*in_pairs([block for _, block in maps if has_shapes]), *by_area]
-    blocks = list(topic.area_blocks(view, view.state))
+    blocks = list(topic.area_blocks(view, area))
     if below and is_divided(view, level) and not (current_only and stale):
         blocks += [Heading(f"{title} in the {plural(view.noun(level))}"), *stale, *below]
     return blocks

@@ -4,6 +4,7 @@ from dash import html
 
 from app.presentation.articles.area import area_article
 from app.presentation.blocks import Notice
+from app.presentation.place import leading_area
 from app.presentation.view import View
 from app.web.components import control, draw, draw_article
 from app.web.page import Page, from_results_alone
@@ -11,8 +12,8 @@ from app.web.visit import AREA_PATH, Visit
 
 
 def _render(visit: Visit, view: View) -> list[Any]:
-    asked = visit.query.get("area", view.state)
-    area = asked if asked in view.areas.index else view.state
+    asked = visit.query.get("area", leading_area(view))
+    area = asked if asked in view.areas.index else leading_area(view)
     choices = {view.state: f"All of {view.state_name}"}
     for level in reversed(view.levels()):
         choices |= dict(
@@ -21,7 +22,7 @@ def _render(visit: Visit, view: View) -> list[Any]:
     controls = [html.Div(control("Area", "area", choices, area), className="toolbar")]
     if area != asked:
         controls.append(
-            draw(Notice("The area in this link is not known", f"Showing {view.state_name} instead."), visit)
+            draw(Notice("The area in this link is not known", f"Showing {view.full_name(area)} instead."), visit)
         )
     return draw_article(area_article(view, area), visit, controls)
 
