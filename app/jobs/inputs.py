@@ -13,13 +13,13 @@ from app.geography.areas import counties_of, full_name, is_county, region_code, 
 from app.geography.cities import city_of
 from app.geography.population import built_in_population, nearest_estimate_year
 from app.jobs.line_lists import StoredList, stored_lists
-from app.observations import CITY, POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance
+from app.observations import POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance
 from app.settings import Settings
 from app.store.knowledge import Knowledge
 from app.store.results import TableKey
 
 STATE_LEVEL, COUNTY_LEVEL = "state", "county"
-"""Any other level is `CITY` or a scheme of regions."""
+"""Any other level is a scheme of regions, or that of cities."""
 _BUILT_IN, _LOADED = "the US Census Bureau", "the loaded population file"
 
 
@@ -129,7 +129,7 @@ class StateInputs:
         table["population_source"] = _BUILT_IN
         table = table.reindex([*table.index, *self.places])
         for code in self.places:
-            if code.split(":")[1] == CITY and (city := city_of(code)):
+            if city := city_of(code):
                 table.loc[code] = (city.population, _BUILT_IN)
         is_state_given = False
         for loaded in self.knowledge.references(self.state, POPULATION, timeless=True):

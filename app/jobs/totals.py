@@ -8,7 +8,6 @@ from app.feeds.layout import Source
 from app.geography.areas import counties_of, is_county, unallocated
 from app.geography.cities import city_of
 from app.jobs.inputs import StateInputs
-from app.observations import CITY
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Total:
 
 def counties_inside(area: str) -> set[str]:
     """Those of a city that is made of whole counties. Empty for any other area."""
-    city = city_of(area) if area[2:].startswith(f":{CITY}:") else None
+    city = city_of(area)
     return set(city.counties) if city and city.is_whole_counties else set()
 
 

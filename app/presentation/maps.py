@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import counties_of
+from app.geography.cities import CITY
 from app.jobs.inputs import COUNTY_LEVEL
-from app.observations import CITY
 from app.presentation.blocks import Credit, Map, Notice
 from app.presentation.flags import flag_labels
 from app.presentation.palette import NO_DATA, Shade

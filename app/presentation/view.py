@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from app.geography.areas import full_name
+from app.geography.cities import CITY
 from app.jobs.inputs import COUNTY_LEVEL, STATE_LEVEL
 from app.jobs.picking import SOURCES
 from app.jobs.refresh import AREAS
-from app.observations import CADENCE_DAYS, CITY, COVID, DISEASES, NO_DISEASE
+from app.observations import CADENCE_DAYS, COVID, DISEASES, NO_DISEASE
 from app.presentation.blocks import Credit, Notice
 from app.presentation.lookup import Lookup
 from app.presentation.words import counted, joined, long_date

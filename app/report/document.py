@@ -9,7 +9,13 @@ from app.jobs.inputs import COUNTY_LEVEL
 from app.presentation.articles.data import data_article, quality_blocks
 from app.presentation.articles.methods import methods_blocks
 from app.presentation.articles.nation import as_one_article, comparisons
-from app.presentation.articles.overview import in_pairs, stale_notices, state_charts, state_findings, trends_title
+from app.presentation.articles.overview import (
+    in_pairs,
+    stale_notices,
+    state_charts,
+    state_findings,
+    trends_title,
+)
 from app.presentation.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, SmallCharts
 from app.presentation.maps import is_divided, is_worth_mapping, state_map
 from app.presentation.place import leading_area, not_statewide, opened_on_a_place
@@ -49,9 +55,7 @@ def compose(
     area = leading_area(view)
     chapters = [
         Chapter("Findings", _findings(view, notices)),
-        Chapter(
-            "Summary", Article("", blocks=[*summary_table(view, area), *turned_for_the_worse(view)])
-        ),
+        Chapter("Summary", Article("", blocks=[*summary_table(view, area), *turned_for_the_worse(view)])),
         Chapter(trends_title(view), Article("", blocks=in_pairs(state_charts(view)))),
         *_nation(view, statewide),
         *(_maps(view, level) for level in view.mappable_levels() if is_divided(view, level)),

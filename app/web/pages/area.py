@@ -22,7 +22,10 @@ def _render(visit: Visit, view: View) -> list[Any]:
     controls = [html.Div(control("Area", "area", choices, area), className="toolbar")]
     if area != asked:
         controls.append(
-            draw(Notice("The area in this link is not known", f"Showing {view.full_name(area)} instead."), visit)
+            draw(
+                Notice("The area in this link is not known", f"Showing {view.full_name(area)} instead."),
+                visit,
+            )
         )
     return draw_article(area_article(view, area), visit, controls)
 

@@ -2,4 +2,10 @@ from app.presentation.articles.transmission import transmission_article
 from app.presentation.place import opened_on_a_place
 from app.web.page import Page, showing
 
-PAGE = Page(60, "/transmission", "Transmission", "Is it growing?", showing(lambda view: opened_on_a_place(view, "Transmission", transmission_article(view))))
+PAGE = Page(
+    60,
+    "/transmission",
+    "Transmission",
+    "Is it growing?",
+    showing(lambda view: opened_on_a_place(view, "Transmission", transmission_article(view))),
+)

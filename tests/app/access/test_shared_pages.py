@@ -18,7 +18,7 @@ def test_a_page_that_was_seen_changes_with_the_next_refresh(open_site):
 def test_the_nation_changes_when_only_another_state_is_refreshed(open_site):
     browser, product = open_site.browser(), open_site.product
     assert "among 2 states" not in browser.page("/nation")
-    product.run("load", product.write("more.csv", plain_counts({"44001": three_epidemics()[KENT]})))
+    product.run("load", product.write("more.csv", plain_counts({"44": three_epidemics()[KENT]})))
     product.run("refresh", "--state", "RI")
     assert "among 2 states" in browser.page("/nation")
 

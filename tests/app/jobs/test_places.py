@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from app.feeds.testing import TEST_MEASURES
 from app.observations import POPULATION, Reading
 from app.presentation.articles.overview import overview_article
 from app.presentation.articles.transmission import transmission_article
@@ -50,7 +51,12 @@ def test_a_state_total_is_made_only_of_more_than_one_place(product, state, by_ar
 
 def test_a_place_has_the_population_loaded_or_built_in_or_none(product):
     places = [CHICAGO, "17:city:Peoria", "17:region:North"]
-    publish(product, residents({"17": 12_000_000}), residents({"17:city:Peoria": 100_000, COOK: 5_000_000}), daily(dict.fromkeys(places, 10)))
+    publish(
+        product,
+        residents({"17": 12_000_000}),
+        residents({"17:city:Peoria": 100_000, COOK: 5_000_000}),
+        daily(dict.fromkeys(places, 10)),
+    )
     view = product.view("IL")
     population = view.areas["population"]
     assert 2_600_000 < population[CHICAGO] < 2_800_000
@@ -60,7 +66,10 @@ def test_a_place_has_the_population_loaded_or_built_in_or_none(product):
 
 
 def test_pages_and_the_report_open_on_the_largest_place(product):
-    tests = [reading(name, {CHICAGO: [count] * 8}) for name, count in (("tests_positive", 50), ("tests_resulted", 500), ("tests_total", 500))]
+    tests = [
+        reading(name, {CHICAGO: [count] * 8})
+        for name, count in zip(TEST_MEASURES, (50, 500, 500), strict=True)
+    ]
     publish(product, daily({CHICAGO: 100, "17:city:Peoria": 10}), *tests)
     view = product.view("IL", "2024-11-13")
     report = compose(view, {})

@@ -60,7 +60,7 @@ def test_one_source_is_picked_for_each_area_and_never_summed(product):
 
 def test_a_partial_total_uses_the_residents_it_covers(product):
     product.publish(
-        product.write("mine.csv", plain_counts(level(1, areas=[KENT]))), population(product, 1000)
+        product.write("mine.csv", plain_counts(level(1, areas=[KENT, SUSSEX]))), population(product, 1000)
     )
     assert last_rows(product).loc["10", ["two_week_rate", "flags"]].tolist() == [1400, "partial_coverage"]
 

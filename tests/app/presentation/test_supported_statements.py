@@ -248,8 +248,10 @@ def weekly_turn(tmp_path_factory):
 
 
 def test_a_total_of_some_counties_is_not_called_the_states(product):
-    product.publish(product.write("cases.csv", plain_counts({KENT: STEADY})))
+    product.publish(product.write("cases.csv", plain_counts({KENT: STEADY, SUSSEX: STEADY})))
     view = product.view("DE")
     article, people = overview_article(view), view.areas["population"]
-    part = f"the part of Delaware that reports ({people[KENT] / people['10']:.0%} of residents)"
+    part = (
+        f"the part of Delaware that reports ({people[[KENT, SUSSEX]].sum() / people['10']:.0%} of residents)"
+    )
     assert article.headline.startswith(f"New cases in {part} are elevated")

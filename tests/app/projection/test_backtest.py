@@ -9,7 +9,7 @@ from app.store.knowledge import Knowledge
 from scripts import projection_scores as scoring
 from scripts import projection_trial as trial
 from scripts.backtest_projection import known_on
-from tests.made_up import KENT, usafacts
+from tests.made_up import DELAWARE, usafacts
 
 
 @pytest.mark.parametrize("observed", [-20, 37, 50, 130])
@@ -30,9 +30,9 @@ def test_the_baselines_repeat_the_last_week_within_their_past_errors():
 
 
 def test_the_backtest_sees_nothing_after_its_origin(product):
-    product.run("load", product.write("cases.csv", usafacts({KENT: [30] * 40 + [999] * 20})))
+    product.run("load", product.write("cases.csv", usafacts(dict.fromkeys(DELAWARE, [30] * 40 + [999] * 20))))
     start = known_on(Knowledge(product.store), product.settings, "10", pd.Timestamp("2020-04-09"))
-    assert str(start.day) == "2020-04-09" and (start.cases == 30).all(axis=None)
+    assert str(start.day) == "2020-04-09" and (start.cases == [90, 30, 30, 30]).all(axis=None)
 
 
 def test_the_saved_scores_are_of_the_test_states_and_none_that_was_tuned_on():

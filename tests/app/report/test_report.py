@@ -20,7 +20,7 @@ AWKWARD_NAME = "<i>#panic() $5 *North*"
 @pytest.fixture(scope="module")
 def published(tmp_path_factory):
     product = Product(tmp_path_factory.mktemp("home"))
-    daily = three_epidemics() | {SUSSEX: [0] * 60, "44001": [3] * 60}
+    daily = three_epidemics() | {SUSSEX: [0] * 60, "44001": [3] * 60, "44003": [0] * 60}
     regions = product.write("regions.csv", f"fips,district\n{KENT},{AWKWARD_NAME}\n")
     product.publish(product.write("cases.csv", usafacts(daily)), regions)
     return product

@@ -151,14 +151,16 @@ def test_odd_days_are_flagged_and_not_mended(product):
     assert "Testing: the latest reports look incomplete" in notices
 
 
-def test_one_county_does_not_decide_for_its_state(product):
-    product.publish(product.write("tests.csv", rows_of({KENT: (FALLING, STEADY)})))
+def test_small_counties_do_not_decide_for_their_state(product):
+    product.publish(product.write("tests.csv", rows_of(dict.fromkeys([KENT, SUSSEX], (FALLING, STEADY)))))
     view = product.view("DE")
     verdicts = TESTING_CRITERION.judge(view)
     assert (verdicts["10"].met, verdicts[KENT].met) == (None, True)
     assert "the part of Delaware that reports" in visits_article(view).headline
     volume = on(product.export("trends", "DE", "--measure", "test_volume"))
-    assert volume.at["10", "pooled_value"] == volume.at[KENT, "pooled_value"]
+    people = view.areas.loc[[KENT, SUSSEX], "population"]
+    covered = (volume.loc[people.index, "pooled_value"] * people).sum() / people.sum()
+    assert volume.at["10", "pooled_value"] == pytest.approx(covered)
 
 
 def test_running_totals_and_report_dates_after_the_data(product):
