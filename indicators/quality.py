@@ -55,6 +55,9 @@ class QualityParameters:
     weekly_least: int = 20
     unallocated_share: float = 0.10
     unallocated_least: int = 10
+    rhythm_low: float = 0.75
+    rhythm_high: float = 1.4
+    """Times its week's mean, for a weekday to be out of step."""
 
 
 QUALITY = QualityParameters()
@@ -78,6 +81,31 @@ def reporting_flags(new: Floats, parameters: QualityParameters = QUALITY) -> Int
         | flag_where(Flag.CUMULATIVE_FELL, recent(counts < 0))
         | flag_where(Flag.BACKLOG, recent(_spikes(new, parameters)))
         | flag_where(Flag.WEEKLY_REPORTING, weekly)
+    )
+
+
+def has_rhythm(new: Floats, parameters: QualityParameters = QUALITY) -> Booleans:
+    """Whether a weekday has been low, or high, in three weeks of four, beyond chance. No later day counts."""
+    half = WEEK // 2
+    counts = np.maximum(np.nan_to_num(new), 0)
+    known = run_length(~np.isnan(new))
+    # Each day is set against the week around it, and so is judged three days later.
+    mean, day = np.where(known >= WEEK, trailing_sum(counts, WEEK) / WEEK, np.nan), lagged(counts, half)
+    if new.shape[1] >= WEEK:
+        mean[:, half : WEEK - 1] = mean[:, WEEK - 1 : WEEK]
+    chance = 2 * np.sqrt(mean)
+    low = (day < parameters.rhythm_low * mean) & (day < mean - chance)
+    high = (day > parameters.rhythm_high * mean) & (day > mean + chance)
+
+    def weeks_with(condition: Booleans) -> Integers:
+        weeks = condition.astype(np.int8)
+        for days in range(WEEK, parameters.baseline_days, WEEK):
+            weeks[:, days:] += condition[:, :-days]
+        return weeks
+
+    needed = np.clip(weeks_with(~np.isnan(mean)), 2, 3)
+    return (
+        trailing_sum((weeks_with(low) >= needed) | (weeks_with(high) >= needed), parameters.window_days) > 0
     )
 
 

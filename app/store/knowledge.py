@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import asdict
 from datetime import date
+from itertools import accumulate
 
 import pandas as pd
 import sqlalchemy as sa
@@ -60,6 +61,28 @@ class Knowledge:
         with self.store.reading() as connection:
             holding = set(connection.scalars(query))
         return [self._loads[load_id] for load_id in self._precedence if load_id in holding]
+
+    def revised_versions(self, state: str, dataset: Dataset, most: int, days: int) -> list[Observed]:
+        """The dataset as it stood after earlier loads that ended up to `days` before it now does.
+
+        Only those whose last days a later load gave again, since no others can show how days fill up.
+        """
+        order = [load.id for load in self.loads_of(state, dataset)]
+        if len(order) < 2:
+            return []
+        with self.store.reading() as connection:
+            blocks = read_blocks(connection, state, dataset)
+        spans = {each.load_id: (each.coverage["first"].min(), each.coverage["last"].max()) for each in blocks}
+        firsts, lasts = zip(*(spans[load_id] for load_id in order), strict=True)
+        ends, week = list(accumulate(lasts, max)), pd.Timedelta(weeks=1)
+        loads_by_end = {
+            end: count
+            for count, end in enumerate(ends[:-1], 1)
+            if 0 < (ends[-1] - end).days <= days and min(firsts[count:]) <= end - week
+        }
+        return [
+            as_known(blocks, dataset.cadence, order[:count]) for count in [*loads_by_end.values()][-most:]
+        ]
 
     def reference_kinds(self, state: str) -> list[str]:
         tables, standing = schema.reference_tables, set(self.load_ids)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from indicators.arrays import Booleans, Floats
+from indicators.quality import WEEK
 from indicators.series import lagged, run_length, trailing_sum
 from indicators.trajectory.definitions import PER, TrajectoryParameters
 from indicators.trajectory.smoother import end_weights
@@ -56,6 +57,9 @@ def _fit_unbroken(cumulative: Floats, population: Floats, parameters: Trajectory
     mean_cumulative = trailing_sum(cumulative, parameters.mean_days) / parameters.mean_days
     mean_cumulative[:, : parameters.mean_days] = cumulative[:, : parameters.mean_days]
     daily = np.diff(mean_cumulative, axis=1, prepend=mean_cumulative[:, :1])
+    if parameters.whole_weeks and cumulative.shape[1] > WEEK:
+        daily = (cumulative - lagged(cumulative, WEEK)) / WEEK
+        daily[:, :WEEK] = daily[:, WEEK : WEEK + 1]
     daily_rate = np.maximum(daily, 0) * PER / population[:, None]
 
     areas, days = cumulative.shape

@@ -46,6 +46,8 @@ class TrajectoryParameters:
     cycle_days: int = 14
     fit_days: int | None = 180
     """Ours: the most days in one fit, since a fixed `spar` stiffens as a series grows. None fits them all."""
+    whole_weeks: bool = False
+    """Ours: fit the 7-day mean, in which no weekday counts more than another."""
 
 
 CASES = TrajectoryParameters()
