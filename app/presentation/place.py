@@ -1,6 +1,7 @@
 """Which area a page opens on. A city's, county's or region's own figures are never passed off as the state's."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from app.presentation.blocks import Article, Block, Chart, Notice, Row, Tiles
 from app.presentation.topic import Topic, topics
@@ -47,14 +48,16 @@ def _charts(blocks: Sequence[Block]) -> Iterator[Chart]:
 
 
 def opened_on_a_place(view: View, title: str, article: Article) -> Article:
-    """The article of the chapter with that title. With no statewide finding, the leading place comes first."""
+    """The article of the chapter with that title, and its topics' findings on the leading area that it lacks."""
     among = [topic for topic in topics() if topic.chapter and topic.chapter[0] == title]
-    area = leading_area(view, among)
-    findings = [sentence for topic in among for sentence in topic.finding(view, area)]
-    if area == view.state or article.headline in findings:
-        return article
-    tiles = [tile for topic in among for tile in topic.tiles(view, area)]
-    own = [block for topic in among for block in topic.area_blocks(view, area)]
-    others = [block for block in article.blocks if not isinstance(block, Notice | Tiles)]
-    blocks = [*not_statewide(view, area), *([Tiles(tiles)] if tiles else []), *own, *others]
-    return Article(findings[0], " ".join(findings[1:]), blocks)
+    area, said = leading_area(view, among), f"{article.headline} {article.lede}"
+    findings = [(topic, topic.finding(view, area)) for topic in among if not topic.is_repeat(view, area)]
+    unsaid = [(topic, found) for topic, found in findings if found and found[0] not in said]
+    local = [notice for notice in not_statewide(view, area) if notice not in article.blocks]
+    sections = [block for topic, _ in unsaid for block in topic.area_blocks(view, area)]
+    if not unsaid or any(article.headline in found for _, found in findings):
+        return replace(article, blocks=[*local, *article.blocks, *sections])
+    headline, *rest = [sentence for _, found in unsaid for sentence in found]
+    tiles = [tile for topic, _ in unsaid for tile in topic.tiles(view, area)]
+    others = [block for block in article.blocks if not (isinstance(block, Notice) and block.command)]
+    return Article(headline, " ".join(rest), [*local, *([Tiles(tiles)] if tiles else []), *sections, *others])

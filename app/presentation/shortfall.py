@@ -3,7 +3,7 @@
 from app.geography.areas import full_name
 from app.jobs.picking import SOURCES
 from app.jobs.steps.trajectory import PARAMETERS
-from app.observations import DISEASES, NO_DISEASE, cumulative_of
+from app.observations import DISEASES, NO_DISEASE, Dataset, cumulative_of
 from app.presentation.view import View, remember
 from app.presentation.words import joined, long_date
 from app.store.database import Store
@@ -20,7 +20,7 @@ def has_results(results: StateResults) -> bool:
 
 def too_few_days(store: Store, results: StateResults, disease: str | None = None) -> str:
     """Names the counts that give no area a status, of one disease or all. Empty if there are none."""
-    loaded = _loaded(store, results)
+    loaded = {(each.disease, each.measure) for each in _loaded(store, results) if each.cadence == "day"}
     short = [
         f"{DISEASES[each]} {measure}"
         for each in ([disease] if disease else DISEASES)
@@ -46,7 +46,7 @@ def why_no_results(store: Store, view: View) -> str:
         cause = f"The first are for {sources['first_date'].min().date()}."
         if _with_status(results, view.disease):
             cause += f" A status needs counts for {DAYS_NEEDED} days in a row."
-    elif any(disease == view.disease for disease, _ in _loaded(store, results)):
+    elif any(each.disease == view.disease for each in _loaded(store, results)):
         cause = too_few_days(store, results, view.disease) or "The data that are loaded for it give none."
     else:
         cause = "The last refresh found no counts, visits, tests or admissions for it."
@@ -59,11 +59,11 @@ def _with_status(results: StateResults, disease: str) -> set[str]:
     return set() if sources is None else set(sources["measure"].unique()) & PARAMETERS.keys()
 
 
-def _loaded(store: Store, results: StateResults) -> set[tuple[str, str]]:
-    """The diseases and measures that the refresh had."""
+def _loaded(store: Store, results: StateResults) -> list[Dataset]:
+    """The datasets that the refresh had."""
 
-    def read() -> set[tuple[str, str]]:
+    def read() -> list[Dataset]:
         knowledge = Knowledge(store, results.refresh.known_on, set(results.refresh.load_ids))
-        return {(each.disease, each.measure) for each in knowledge.datasets(results.state)}
+        return knowledge.datasets(results.state)
 
     return remember(results.derived.setdefault(NO_DISEASE, {}), _loaded, read)  # every page asks

@@ -39,6 +39,10 @@ class Topic:
     """The title and content of its own part of the report."""
     methods: Sequence[tuple[str, str]] = ()
     """How its figures are made: a bold lead and a few sentences each."""
+    is_repeat: Callable[[View, str], bool] = lambda _view, _area: False
+    """Whether another topic says the same of an area from finer data. The Overview then leaves this one out."""
+    by_area: Callable[[View, str], Sequence[Block]] = _nothing
+    """Its figures for the areas of a level that has no map."""
 
     def series(self) -> list[Series]:
         """The results that its maps and summary lines draw on."""

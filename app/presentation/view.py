@@ -43,6 +43,8 @@ class Series:
     figure: str
     """The column that is NaN on a day without a result."""
     cadence: str = "day"
+    unfilled: str = ""
+    """A column that marks the last periods as not yet filled. The result before them stays current meanwhile."""
 
 
 @dataclass(frozen=True)
@@ -215,7 +217,22 @@ class View:
         return lookup.latest_row(area, self.day)
 
     def patience(self, series: Series) -> int:
-        return days_of_patience(self.settings, series.cadence)
+        return days_of_patience(self.settings, series.cadence) + self._days_unfilled(series)
+
+    def _days_unfilled(self, series: Series) -> int:
+        def longest() -> int:
+            table = self.table(series.table)
+            if table is None:
+                return 0
+            is_open = table[series.unfilled] & (table["date"] <= self.day)
+            dates = table[is_open].groupby("area", observed=True)["date"]
+            return (
+                (dates.max() - dates.min()).max().days + CADENCE_DAYS[series.cadence] if is_open.any() else 0
+            )
+
+        return (
+            remember(self._for_this_day, (series.table, series.unfilled), longest) if series.unfilled else 0
+        )
 
     def is_stale(self, series: Series, through: pd.Timestamp) -> bool:
         return (self.day - through).days > self.patience(series)

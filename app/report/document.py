@@ -15,6 +15,7 @@ from app.presentation.articles.overview import (
     state_charts,
     state_findings,
     trends_title,
+    unmapped_areas,
 )
 from app.presentation.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, SmallCharts
 from app.presentation.maps import is_divided, is_worth_mapping, state_map
@@ -59,6 +60,10 @@ def compose(
         Chapter(trends_title(view), Article("", blocks=in_pairs(state_charts(view)))),
         *_nation(view, statewide),
         *(_maps(view, level) for level in view.mappable_levels() if is_divided(view, level)),
+        *(
+            Chapter(f"By {view.noun(level)}", Article("", blocks=unmapped_areas(view, level)))
+            for level in view.levels()
+        ),
         *_topic_chapters(view),
         Chapter("Scenarios", Article("", blocks=scenarios)),
         *(_panels(view, level) for level in reversed(view.levels()) if is_divided(view, level)),

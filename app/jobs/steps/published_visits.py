@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from app.feeds.layout import DEPARTMENT
 from app.feeds.visit_shares import LABELS, LEVEL, PERCENT, SERVICE_AREAS, TREND
 from app.jobs.frames import long_table
 from app.jobs.inputs import Feed, StateInputs, Step
@@ -27,7 +28,12 @@ def published_table(cadence: str) -> str:
 def _run(inputs: StateInputs) -> Iterator[tuple[TableKey, pd.DataFrame]]:
     for disease in inputs.diseases():
         for cadence in ("day", "week"):
-            feeds = list(inputs.feeds((disease, PERCENT), cadence=cadence))
+            # A department's own come without CDC's labels, and are read in `weekly`.
+            feeds = [
+                each
+                for each in inputs.feeds((disease, PERCENT), cadence=cadence)
+                if each.source != DEPARTMENT
+            ]
             percents = [on_its_cadence(feed.observed[0], feed) for feed in feeds]
             offers = [
                 Offer(feed, percent[percent.index.isin(inputs.areas.index)].notna())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from app.geography.cities import city_of
 from app.jobs.inputs import STATE_LEVEL
 from app.jobs.picking import SOURCES
 from app.jobs.refresh import AREAS
@@ -85,6 +86,11 @@ def _totals(areas: pd.DataFrame, codes: list[str]) -> Iterator[Total]:
         *zip(areas["area"], areas["counties"], strict=True),
         *((areas["area"][is_state].iloc[0], parts) for _, parts in areas[~is_state].groupby("level")["area"]),
     ]
+    for area in areas["area"]:
+        if (city := city_of(area)) and city.is_whole_counties:
+            sums.append((area, city.counties))
+        elif city and len(city.counties) == 1:
+            sums.append((city.counties[0], [area]))
     for total, parts in sums:
         if total in position and (rows := [position[part] for part in parts if part in position]):
             yield position[total], rows

@@ -13,8 +13,10 @@ from app.jobs.refresh import AREAS
 from app.jobs.statewide import VISITS, statewide_table
 from app.jobs.steps import trajectory, trends
 from app.jobs.steps.published_visits import published_table
+from app.jobs.steps.weekly import PERCENT_MEASURES
 from app.jobs.suppression import curves
-from app.observations import CADENCE_DAYS, COVID, SIMULATED
+from app.jobs.weekly.tables import weekly_table
+from app.observations import CADENCE_DAYS, COUNT_MEASURES, COVID, SIMULATED
 from app.settings import Settings
 from indicators.arrays import Integers
 from indicators.capacity import Measure
@@ -47,6 +49,7 @@ def rules(settings: Settings) -> list[Rule]:
     # These are shares of all beds or all visits, and come without the counts behind them.
     occupancy = [str(measure) for measure in Measure if not disease_of(measure, COVID)]
     published = [published_table(cadence) for cadence in CADENCE_DAYS]
+    percents = [weekly_table(measure) for measure in PERCENT_MEASURES]
     week = CADENCE_DAYS["week"]
     trend_days = {
         "day": max(trends.DAILY_RULES.window_days + trends.DAILY_RULES.guard_days, LEVEL_DAYS),
@@ -55,6 +58,8 @@ def rules(settings: Settings) -> list[Rule]:
     return [
         Rule([], [AREAS, SERVICE_AREAS, SIMULATED]),
         Rule([*published, TREND, LEVEL], [*published, statewide_table(VISITS)]),
+        Rule(percents, percents),
+        *(_weekly_rule(weekly_table(measure), trend_days["week"]) for measure in COUNT_MEASURES),
         *(Rule([measure], _hospital_tables(measure)) for measure in occupancy),
         Rule(
             [ADMISSIONS],
@@ -69,6 +74,11 @@ def rules(settings: Settings) -> list[Rule]:
             for cadence, days in trend_days.items()
         ),
     ]
+
+
+def _weekly_rule(name: str, days: int) -> Rule:
+    blank = {"trend": trends.TREND_CODES[Trend.INSUFFICIENT_DATA]}
+    return Rule([name], [name], lambda table: [table["value"]], days, kept=["unfilled"], blank=blank)
 
 
 def _hospital_tables(measure: str) -> list[str]:

@@ -14,7 +14,7 @@ from app.presentation.maps import is_divided, is_worth_mapping, state_map
 from app.presentation.place import charts_of, leading_area, not_statewide
 from app.presentation.shortfall import DAYS_NEEDED
 from app.presentation.standing import changes, criteria_blocks, summary_table
-from app.presentation.topic import map_indicators, topics
+from app.presentation.topic import Topic, map_indicators, topics
 from app.presentation.trajectory.changes import county_tile, turned_for_the_worse
 from app.presentation.view import View, days_of_patience
 from app.presentation.words import counted, joined, long_date
@@ -30,6 +30,9 @@ def overview_article(view: View) -> Article:
         blocks += [Heading(trends_title(view)), *in_pairs(charts)]
     if maps := _first_maps(view):
         blocks += [Heading(f"By {view.noun(COUNTY_LEVEL)}"), *in_pairs(maps), *turned_for_the_worse(view)]
+    for level in view.levels():
+        if tables := unmapped_areas(view, level):
+            blocks += [Heading(f"By {view.noun(level)}"), *in_pairs(tables)]
     if summary := summary_table(view, area):
         blocks += [Heading("Summary"), Row(_halves(*summary))]
     if ended := state_charts(view, current=False):
@@ -53,9 +56,20 @@ def overview_article(view: View) -> Article:
     return Article(headline, " ".join(figures), blocks)
 
 
+def _said_once(view: View) -> list[Topic]:
+    return [topic for topic in topics() if not topic.is_repeat(view, leading_area(view))]
+
+
+def unmapped_areas(view: View, level: str) -> list[Block]:
+    """Tables of cities, or of a publisher's own regions."""
+    if level in view.mappable_levels():
+        return []
+    return [block for topic in topics() for block in topic.by_area(view, level)]
+
+
 def state_findings(view: View) -> list[Sequence[str]]:
     """Each topic's sentences about the state, or about the place that leads in its stead."""
-    return [sentences for topic in topics() if (sentences := topic.finding(view, leading_area(view)))]
+    return [sentences for topic in _said_once(view) if (sentences := topic.finding(view, leading_area(view)))]
 
 
 def trends_title(view: View) -> str:
@@ -66,13 +80,13 @@ def trends_title(view: View) -> str:
 def state_charts(view: View, *, current: bool = True) -> list[Chart]:
     """Those of the topics that have a finding for the leading area on the day, or else of the others."""
     area = leading_area(view)
-    chosen = (topic for topic in topics() if bool(topic.finding(view, area)) == current)
+    chosen = (topic for topic in _said_once(view) if bool(topic.finding(view, area)) == current)
     return [chart for topic in chosen for chart in charts_of(view, topic, area)]
 
 
 def _standing(view: View, area: str, findings: list[Sequence[str]]) -> list[Block]:
     """The headline figures, the other findings beside what changed, and the criteria."""
-    tiles = [tile for topic in topics() for tile in topic.tiles(view, area)[:1]]
+    tiles = [tile for topic in _said_once(view) for tile in topic.tiles(view, area)[:1]]
     tiles += [] if is_county(area) else county_tile(view)
     in_brief = (
         [Prose("The other indicators", [("", sentences[0]) for sentences in findings])] if findings else []

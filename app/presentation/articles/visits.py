@@ -34,7 +34,10 @@ _NO_TESTS = Notice(
 
 
 def _topics() -> list[Topic]:
-    """Counted visits, published shares and testing. They import this module, so it finds them by their chapter."""
+    """Visits as counted, from CDC and as a department's share; then tests, counted and as a share.
+
+    They import this module, so it finds them by their chapter.
+    """
     return [topic for topic in topics() if topic.chapter == CHAPTER]
 
 
@@ -47,7 +50,7 @@ def visit_levels(view: View) -> list[str]:
 def visits_article(view: View, level: str | None = None, *, current_only: bool = False) -> Article:
     """`level` is one of `visit_levels`, by default the first."""
     level = level or next(iter(visit_levels(view)), COUNTY_LEVEL)
-    counted, published, tested = _topics()
+    counted, published, own_share, tested, own_positivity = _topics()
     area = leading_area(view, _topics())
     service_areas = service_area_blocks(view) if level == COUNTY_LEVEL else []
     sections = [
@@ -55,24 +58,31 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
         for topic, title, by_area in (
             (counted, "Emergency visits", _by_area(view, [VISITS], level)),
             (published, "Published shares", service_areas),
+            (own_share, "Shares of visits", _unmapped(view, own_share, level)),
             (tested, "Testing", _by_area(view, [POSITIVITY, VOLUME], level)),
+            (own_positivity, "Positivity", _unmapped(view, own_positivity, level)),
         )
     ]
-    tiles = [tile for topic in _topics() for tile in topic.tiles(view, area)]
+    said = [topic for topic in _topics() if not topic.is_repeat(view, area)]
+    tiles = [tile for topic in said for tile in topic.tiles(view, area)]
     blocks: list[Block] = [*not_statewide(view, area), *([Tiles(tiles)] if tiles else [])]
     for _, section in sorted(sections, key=lambda each: not each[0].is_current(view)):
         blocks += section
-    for notice, group in ((_NO_VISITS, sections[:2]), (_NO_TESTS, sections[2:])):
+    for notice, group in ((_NO_VISITS, sections[:3]), (_NO_TESTS, sections[3:])):
         if not current_only and not any(section for _, section in group):
             blocks.append(_absent(view, notice, [topic for topic, _ in group]))
 
-    findings = [sentence for topic in _topics() for sentence in topic.finding(view, area)]
+    findings = [sentence for topic in said for sentence in topic.finding(view, area)]
     if findings:
         return Article(findings[0], " ".join(findings[1:]), blocks)
     what = f"statewide {view.disease_name} visits or tests"
     headline = f"{view.state_name} has no current {what} on {long_date(view.day)}."
     has_any = any(view.has(indicator.series) for topic in _topics() for indicator in topic.maps)
     return Article(headline, "The loaded files cover other dates or areas." if has_any else "", blocks)
+
+
+def _unmapped(view: View, topic: Topic, level: str) -> Sequence[Block]:
+    return [] if level in view.mappable_levels() else topic.by_area(view, level)
 
 
 def _absent(view: View, notice: Notice, group: Sequence[Topic]) -> Notice:

@@ -1,0 +1,1 @@
+"""Weekly counts, and a department's percentages. Both give tables of one shape: see `tables.Figures`."""

@@ -1,0 +1,1 @@
+"""Weekly cases and deaths, and a department's percentages, as words, charts and maps."""

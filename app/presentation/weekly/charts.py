@@ -1,0 +1,90 @@
+"""One area's weekly figure over time and against past seasons, and areas side by side."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from app.presentation.blocks import Bars, Cell, Chart, Layer, Line, Period, Points, Table
+from app.presentation.flags import FLAG_TEXT, flag_labels
+from app.presentation.lookup import records
+from app.presentation.palette import ACCENT_PALE, GREY, WARM
+from app.presentation.seasons import seasons_chart
+from app.presentation.trends.charts import PERIODS_SHOWN
+from app.presentation.view import View
+from app.presentation.weekly.classes import trend_shade
+from app.presentation.weekly.subjects import Subject
+from app.presentation.weekly.words import comparable
+from app.presentation.words import as_of, capitalised, long_date
+from indicators.quality import Flag
+
+_UNFILLED, _SUSPECT = (FLAG_TEXT[flag][0] for flag in (Flag.UNFILLED, Flag.SUSPECT))
+
+
+def curve_chart(subject: Subject, view: View, area: str) -> Chart | None:
+    history = view.history(subject.series, area)
+    if history["settled"].isna().all():
+        return None
+    is_daily = "is_daily" in history and history["is_daily"].any()
+    rows = history.tail(PERIODS_SHOWN["day" if is_daily else "week"])
+    unfilled, suspect = rows[rows["unfilled"]], rows[rows["suspect"]]
+    layers: list[Layer]
+    if subject.is_count:
+        layers = [Bars(subject.of.capitalize(), rows.index, rows["settled"])]
+        if len(unfilled):
+            layers.append(Bars(_UNFILLED, rows.index, rows["value"].where(rows["unfilled"]), GREY))
+    else:
+        layers = [Points("Each day", rows.index, rows["given"], ACCENT_PALE)] if is_daily else []
+        layers.append(Line("7-day average" if is_daily else "Each week", rows.index, rows["value"]))
+        if len(unfilled):
+            layers.append(
+                Period(
+                    _UNFILLED, unfilled.index[0] - pd.Timedelta(days=0 if is_daily else 6), unfilled.index[-1]
+                )
+            )
+    if len(suspect) and not is_daily:
+        layers.append(Points(_SUSPECT, suspect.index, suspect["value"], WARM))
+    partial = ((rows["flags"] & int(Flag.PARTIAL_COVERAGE)) > 0).any()
+    credit = view.credit(
+        subject.series, [area], rows.index[-1], "Some weeks lack some counties." if partial else ""
+    )
+    return Chart(subject.title, subject.unit, layers, credit, _decimals(subject))
+
+
+def charts(subject: Subject, view: View, area: str) -> list[Chart]:
+    curve, row = curve_chart(subject, view, area), view.latest_row(subject.series, area)
+    if curve is None or row is None:
+        return []
+    weeks = comparable(view.history(subject.series, area), row)
+    credit = replace(curve.credit, through=row["date"], note="")
+    title = f"{subject.title} against past seasons"
+    seasons = seasons_chart(weeks, title, subject.unit, credit, _decimals(subject))
+    return [curve, seasons] if seasons else [curve]
+
+
+def _decimals(subject: Subject) -> int:
+    return 0 if subject.is_count else 2
+
+
+def areas_table(subject: Subject, view: View, level: str) -> list[Table]:
+    """For areas that have no shape to map. Nothing for one alone."""
+    rows = view.current(subject.series)
+    rows = rows[rows.index.isin(view.areas_at(level))]
+    if len(rows) < 2:
+        return []
+    newest, noun = rows["date"].max(), view.noun(level)
+    body: list[list[str | Cell]] = []
+    for area, row in records(rows.sort_values("value", ascending=False)):
+        shade = trend_shade(subject, row)
+        remarks = "; ".join(filter(None, (as_of(row["date"], newest), flag_labels(row["flags"]))))
+        body.append(
+            [
+                Cell(view.areas.at[area, "name"], area=area),
+                Cell(subject.text(row["value"]), detail=remarks),
+                subject.text(row["week_before"]),
+                Cell(shade.label, tone=shade.tone),
+            ]
+        )
+    columns = [capitalised(noun), "Latest week", "The week before", "Trend"]
+    subtitle = f"Week to {long_date(newest)}, highest first"
+    credit = view.credit(subject.series, rows.index, newest)
+    return [Table(f"{subject.title} by {noun}", columns, body, (1, 2), subtitle, credit)]

@@ -1,0 +1,82 @@
+"""The five weekly figures, and what to call them."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from app.feeds.visit_shares import PERCENT
+from app.jobs.steps.trends import POSITIVITY, VISITS
+from app.jobs.weekly.tables import weekly_table
+from app.observations import ADMISSION_PERCENT, COUNT_MEASURES, POSITIVITY_PERCENT
+from app.presentation.trajectory.classes import SERIES
+from app.presentation.trends.classes import VISIT_BOUNDS, level_classes
+from app.presentation.trends.signals import signals
+from app.presentation.view import Series, View
+from app.presentation.words import BLANK, number
+
+
+@dataclass(frozen=True)
+class Subject:
+    measure: str
+    title: str
+    of: str
+    """What is counted, or what the percentage is of."""
+    bounds: tuple[float, ...]
+    """Of the map's classes: per 100,000 in a week, or percentages."""
+    richer: tuple[Series, ...] = ()
+    """Those that say the same from daily figures or from counts."""
+
+    @property
+    def series(self) -> Series:
+        name = weekly_table(self.measure)
+        return Series(name, name, "settled", "week", unfilled="unfilled")
+
+    @property
+    def is_count(self) -> bool:
+        return self.measure in COUNT_MEASURES
+
+    @property
+    def unit(self) -> str:
+        if self.is_count:
+            return f"{self.of.capitalize()} a week"
+        return (
+            "Percent of tests positive" if self.measure == POSITIVITY_PERCENT else f"Percent of all {self.of}"
+        )
+
+    def text(self, value: float) -> str:
+        if self.is_count:
+            return number(value)
+        # As many decimals as a publisher gives, so that a change never reads "from 1.0% to 1.0%".
+        return BLANK if pd.isna(value) else f"{number(value, 2).removesuffix('0')}%"
+
+    def current_row(self, view: View, area: str) -> pd.Series | None:
+        rows = view.current(self.series)
+        return rows.loc[area] if area in rows.index else None
+
+    def is_repeat(self, view: View, area: str) -> bool:
+        return any(area in view.current(series).index for series in self.richer)
+
+
+def _counted(measure: str) -> tuple[Series, ...]:
+    return tuple(signal.series for signal in signals(measure))
+
+
+CASES = Subject("cases", "Weekly cases", "cases", (1, 10, 50, 100), (SERIES["cases"],))
+DEATHS = Subject("deaths", "Weekly deaths", "deaths", (0.5, 1, 2.5, 5), (SERIES["deaths"],))
+VISIT_SHARE = Subject(
+    PERCENT, "Share of emergency visits", "emergency visits", VISIT_BOUNDS, _counted(VISITS)
+)
+POSITIVE_SHARE = Subject(
+    POSITIVITY_PERCENT,
+    "Test positivity",
+    "tests",
+    level_classes(signals(POSITIVITY)[0])[0],
+    _counted(POSITIVITY),
+)
+ADMISSION_SHARE = Subject(
+    ADMISSION_PERCENT, "Share of hospital admissions", "hospital admissions", VISIT_BOUNDS
+)
+
+
+def rate_text(rate: float) -> str:
+    return number(rate, 2 if abs(rate) < 1 else 1)

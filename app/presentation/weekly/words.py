@@ -1,0 +1,188 @@
+"""One area's weekly figure in sentences, tiles and cautions."""
+
+import pandas as pd
+
+from app.jobs.weekly.percents import LEAST_DAYS
+from app.presentation.blocks import Notice, Tile
+from app.presentation.flags import FLAG_TEXT, flag_labels
+from app.presentation.seasons import seasons_sentences
+from app.presentation.view import View
+from app.presentation.weekly.classes import trend_shade, turn
+from app.presentation.weekly.subjects import POSITIVE_SHARE, Subject, rate_text
+from app.presentation.words import capitalised, counted, long_date, reporting_part, short_date
+from indicators.quality import NOT_REPORTING, WEEK, Flag
+from indicators.trends.course import LEAST_CHANGE, STEADY_WEEKS, WINDOW_WEEKS
+from indicators.trends.shares import LEAST_COVERAGE
+from indicators.trends.weekly import DEFAULT_RULES
+
+_NEARLY_ALL = 0.95
+"""Of an area's residents. With fewer, its total is named as a part's."""
+
+COUNT_METHODS = (
+    (
+        "Weekly counts.",
+        f"They are never spread over days. The trend is a quasi-Poisson regression over {WINDOW_WEEKS} weeks, at p "
+        f"under {DEFAULT_RULES.significance:g}; where the latest weeks go another way, both are said. Weeks that are "
+        "still filling decide nothing. A total adds up the counties that have a figure, and its rate is of their "
+        "residents. The method and the map's classes are ours.",
+    ),
+)
+PERCENT_METHODS = (
+    (
+        "A department's percentages.",
+        "With no counts they cannot be tested or added up, so their direction only describes the curve. It is "
+        f"increasing if the last two weeks are both above the three before, or if it rose {STEADY_WEEKS} weeks in "
+        f"a row, by over {LEAST_CHANGE:.0%} of its size; and decreasing likewise. Daily percentages are averaged "
+        "over seven days.",
+    ),
+)
+
+# The shared explanations speak of days, and of CDC's status.
+_FLAG_TEXT = {
+    Flag.STALLED: "The count dropped from plenty to none. That is no evidence of a fall in disease.",
+    Flag.MEMBERS_STALLED: "Counties that usually give a fair part of this count have no report, so it is too low.",
+    Flag.CUMULATIVE_FELL: "The source took back more than it added in this week, so the week has no trend.",
+    Flag.PARTIAL_COVERAGE: "Some counties have no figure for this week, so the count and rate cover the others. "
+    "If the file leaves out weeks with nothing to report, load it with --absent-is-zero.",
+    Flag.UNALLOCATED: "Over a tenth of the week's count has no county, so county figures are too low.",
+    Flag.GAP: f"The week's average rests on {LEAST_DAYS} or 6 of its days.",
+}
+_EXCEEDS_WHOLE = (
+    "In recent weeks the file's counties add up to clearly more than its own total for them. One of the two is "
+    "wrong, so the counties get no trend."
+)
+
+
+def finding(subject: Subject, view: View, area: str) -> list[str]:
+    row = subject.current_row(view, area)
+    if row is None:
+        return []
+    name, history = view.full_name(area), view.history(subject.series, area)
+    if row.get("coverage", 1) < _NEARLY_ALL:
+        name = reporting_part(name, row["coverage"])
+    if row["trend"] == "insufficient_data":
+        said = [_figure(subject, view, row, f"In {name}, "), _why_no_trend(subject, row)]
+    else:
+        said = [_course(subject, view, name, row), capitalised(_figure(subject, view, row))]
+        said.append(_doubt(row) if row["suspect"] else "")
+    said += [
+        *seasons_sentences(comparable(history, row), subject.text),
+        _still_filling(subject, history, row),
+    ]
+    return list(filter(None, said))
+
+
+def comparable(history: pd.DataFrame, row: pd.Series) -> pd.Series:
+    """The sound weeks up to the row's. None unless that is one, or another would stand for it."""
+    weeks = history.loc[: row["date"]]
+    if row.get("is_daily"):
+        weeks = weeks.iloc[::-WEEK].iloc[::-1]
+    unsound = weeks["suspect"] | ((weeks["flags"] & int(NOT_REPORTING | Flag.CUMULATIVE_FELL)) > 0)
+    if "coverage" in weeks:
+        # A week that lacks much of the area compares only with others like it.
+        is_part = row["coverage"] < _NEARLY_ALL
+        unlike = (weeks["coverage"] - row["coverage"]).abs() > 1 - _NEARLY_ALL
+        unsound |= (
+            weeks["exceeds_whole"]
+            | (is_part and unlike.any())
+            | (unlike & (weeks["coverage"] < LEAST_COVERAGE))
+        )
+    return weeks["settled"].mask(unsound).iloc[: 0 if unsound.iloc[-1] else None]
+
+
+def _course(subject: Subject, view: View, name: str, row: pd.Series) -> str:
+    disease, weeks = view.disease_name, turn(subject, row)
+    if subject.is_count:
+        what, has, shows, it = f"Weekly {disease} {subject.of} in {name}", "have", "show", "they"
+    else:
+        what = (
+            f"{capitalised(disease)} test positivity"
+            if subject is POSITIVE_SHARE
+            else f"The share of {subject.of} for {disease}"
+        )
+        what, has, shows, it = f"{what} in {name}", "has", "shows", "it"
+    course = {"increasing": f"{has} risen", "decreasing": f"{has} fallen"}.get(
+        row["trend"], f"{shows} no clear trend"
+    )
+    window = f"over the past {WINDOW_WEEKS} weeks"
+    if not weeks and not subject.is_count and row["trend"] != "stable":
+        return f"{what} is {'rising' if row['trend'] == 'increasing' else 'falling'}."
+    if not weeks:
+        return f"{what} {course} {window}."
+    if abs(weeks) == 1:
+        return f"{what} {course} {window}, but {'rose' if weeks > 0 else 'fell'} in the latest week."
+    lately = f"{has} {'risen' if weeks > 0 else 'fallen'} for {abs(weeks)} weeks in a row"
+    return f"{what} {lately}, though {it} {course} {window} as a whole."
+
+
+def _figure(subject: Subject, view: View, row: pd.Series, opening: str = "") -> str:
+    disease, value, day = view.disease_name, subject.text(row["value"]), long_date(row["date"])
+    before = (
+        "" if pd.isna(row["week_before"]) else f", after {subject.text(row['week_before'])} the week before"
+    )
+    if subject.is_count:
+        count = counted(row["value"], f"{disease} {subject.of[:-1]}" if opening else subject.of[:-1])
+        rate = "" if pd.isna(row["rate"]) else f" ({rate_text(row['rate'])} per 100,000)"
+        least = "at least " if row["flags"] & Flag.SUPPRESSED else ""
+        return f"{opening}the week to {day} brought {least}{count}{rate}{before}."
+    when = f"on average over the {WEEK} days to {day}" if row["is_daily"] else f"in the week to {day}"
+    were = "were positive for" if subject is POSITIVE_SHARE else "were for"
+    share = f"{opening}{value} of {subject.of} {were} {disease}" if opening else f"it was {value}"
+    return f"{share} {when}{before}."
+
+
+def _doubt(row: pd.Series) -> str:
+    which = "That figure" if row["suspect"] else "A recent figure"
+    return f"{which} is far out of line with the weeks around it, and may be mistyped or a backlog."
+
+
+def _why_no_trend(subject: Subject, row: pd.Series) -> str:
+    if row.get("exceeds_whole"):
+        return _EXCEEDS_WHOLE
+    if row["flags"] & Flag.SUSPECT:
+        return f"{_doubt(row)} No trend is given."
+    if row["flags"] & NOT_REPORTING:
+        return "Reports may have stalled, so no trend is given."
+    if row["value"] < 0:
+        return _FLAG_TEXT[Flag.CUMULATIVE_FELL]
+    among = f", with {DEFAULT_RULES.minimum_count:g} {subject.of} among them" if subject.is_count else ""
+    return f"A trend needs {DEFAULT_RULES.minimum_weeks} of the last {WINDOW_WEEKS} weeks{among}."
+
+
+def _still_filling(subject: Subject, history: pd.DataFrame, row: pd.Series) -> str:
+    later = history[history["unfilled"] & (history.index > row["date"])]
+    if later.empty:
+        return ""
+    last = long_date(later.index[-1])
+    period = "day" if row.get("is_daily") else "week"
+    if len(later) > 1:
+        return f"The {counted(len(later), period)} to {last} are not yet complete, and are left out."
+    if period == "day":
+        return f"{last} is not yet complete, and is left out."
+    so_far = subject.text(later["value"].iloc[0])
+    return f"The week to {last} is not yet complete ({so_far} so far), and is left out."
+
+
+def tiles(subject: Subject, view: View, area: str) -> list[Tile]:
+    row = subject.current_row(view, area)
+    if row is None:
+        return []
+    if subject.is_count:
+        level = "" if pd.isna(row["rate"]) else f"{rate_text(row['rate'])} per 100,000"
+    else:
+        level = "Of tests were positive" if subject is POSITIVE_SHARE else f"Of all {subject.of}"
+    before = "" if pd.isna(row["week_before"]) else f"The week before: {subject.text(row['week_before'])}"
+    name = subject.of.capitalize() if subject.is_count else subject.title
+    detail = ". ".join(filter(None, (level, before, flag_labels(row["flags"]))))
+    shade = trend_shade(subject, row)
+    label = f"{name}, {'7 days' if row.get('is_daily') else 'week'} to {short_date(row['date'])}"
+    return [Tile(label, subject.text(row["value"]), detail, shade.label, shade.tone)]
+
+
+def cautions(subject: Subject, row: pd.Series) -> list[Notice]:
+    if row.get("exceeds_whole"):
+        return [Notice(f"{subject.title}: the counties do not add up", _EXCEEDS_WHOLE)]
+    return [
+        Notice(f"{subject.title}: {FLAG_TEXT[flag][0].lower()}", _FLAG_TEXT.get(flag, FLAG_TEXT[flag][1]))
+        for flag in Flag(int(row["flags"]))
+    ]
