@@ -1,6 +1,6 @@
 """Indicators that can be mapped, and their maps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,10 +108,12 @@ class Mapped:
     map: Map
 
 
-def state_map(view: View, indicator: MapIndicator, level: str) -> Mapped:
+def state_map(view: View, indicator: MapIndicator, level: str, within: Collection[str] = ()) -> Mapped:
+    """Only the areas `within` are drawn, if they are all that have data."""
     areas = view.areas_at(level)
     rows = view.latest(indicator.series, areas)
-    shown = areas_to_draw(view, level, rows.index)
+    is_local = len(rows) and rows.index.isin(within).all()
+    shown = sorted(within) if is_local else areas_to_draw(view, level, rows.index)
     classed = classed_areas(indicator, rows, view.areas.loc[shown, "name"])
     through = indicator.data_end(view, rows) if len(rows) else None
     estimated = rows["date"].max()

@@ -42,7 +42,7 @@ class Topic:
     is_repeat: Callable[[View, str], bool] = lambda _view, _area: False
     """Whether another topic says the same of an area from finer data. The Overview then leaves this one out."""
     by_area: Callable[[View, str], Sequence[Block]] = _nothing
-    """Its figures for the areas of a level that has no map."""
+    """Its figures for the areas of a level, where no map shows them."""
 
     def series(self) -> list[Series]:
         """The results that its maps and summary lines draw on."""

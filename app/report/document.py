@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from app.jobs.inputs import COUNTY_LEVEL
+from app.jobs.totals import counties_inside
 from app.presentation.articles.data import data_article, quality_blocks
 from app.presentation.articles.methods import methods_blocks
 from app.presentation.articles.nation import as_one_article, comparisons
@@ -99,7 +100,7 @@ def _nation(view: View, statewide: Mapping[str, pd.DataFrame]) -> list[Chapter]:
 def _maps(view: View, level: str) -> Chapter:
     area = leading_area(view)
     current = [each for each in map_indicators(view, level) if is_worth_mapping(view, each, level, area)]
-    maps = [state_map(view, each, level).map for each in current]
+    maps = [state_map(view, each, level, counties_inside(area)).map for each in current]
     return Chapter(f"Maps by {view.noun(level)}", Article("", blocks=in_pairs(maps)))
 
 

@@ -56,7 +56,7 @@ class _Sums:
 
 
 def _figures(inputs: StateInputs, feed: Feed, filling: Filling, *, is_cumulative: bool) -> Figures:
-    weeks = in_weeks(feed.observed[0])
+    weeks = in_weeks(feed.observed[0], adds_up=not is_cumulative)
     pool = weeks.areas.map(is_unallocated).to_numpy(bool)[:, None]
     if is_cumulative:
         # A file has a row for unknown counties only when there is something to put in it.
@@ -81,6 +81,8 @@ def _figures(inputs: StateInputs, feed: Feed, filling: Filling, *, is_cumulative
     settled = np.where(unfilled, np.nan, count)
     is_open = pd.DataFrame(unfilled, sums.areas).reindex(weeks.areas, fill_value=False).to_numpy()
     mended = np.where(np.isnan(settled), np.nan, sums.of(_without_slips(weeks, new, is_open, is_cumulative)))
+    # Counties with few rows of their own may be odd only together.
+    mended = np.where(sums.is_total, suspect_counts(mended, weekly=True).replaced(mended), mended)
     suspect = np.abs(mended - settled) > LEAST_CHANGE * np.abs(mended)
     stalled = _stalled(sums, new, missing) & ~unfilled
     exceeds = _exceeding_their_whole(inputs, sums.areas, count)

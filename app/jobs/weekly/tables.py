@@ -37,7 +37,8 @@ class Weeks:
     suppressed: Booleans
 
 
-def in_weeks(observed: Observed) -> Weeks:
+def in_weeks(observed: Observed, *, adds_up: bool = False) -> Weeks:
+    """Of two dates in one week the later stands. New counts add up instead, unless week after week has two."""
     days = observed.values.columns.to_numpy()
     row, day = np.nonzero(observed.listed.to_numpy())
     weeks_back = (day.max() - day + WEEK // 2) // WEEK
@@ -50,10 +51,18 @@ def in_weeks(observed: Observed) -> Weeks:
         grid[row, week] = cells
         return grid
 
+    given = observed.values.to_numpy()[row, day]
+    values = gathered(given, np.nan)
+    if adds_up:
+        sums, listings = np.zeros((2, *shape))
+        np.add.at(sums, (row, week), np.nan_to_num(given))
+        np.add.at(listings, (row, week), ~np.isnan(given))
+        doubled = np.pad(listings > 1, ((0, 0), (1, 1)))
+        values = np.where(doubled[:, 1:-1] & ~doubled[:, :-2] & ~doubled[:, 2:], sums, values)
     return Weeks(
         observed.values.index,
         gathered(days[day], usual),
-        gathered(observed.values.to_numpy()[row, day], np.nan),
+        values,
         gathered(np.ones(len(row), dtype=bool), False),
         gathered(observed.suppressed.to_numpy()[row, day], False),
     )

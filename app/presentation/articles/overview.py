@@ -8,6 +8,7 @@ import pandas as pd
 
 from app.geography.areas import is_county
 from app.jobs.inputs import COUNTY_LEVEL
+from app.jobs.totals import counties_inside
 from app.presentation.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, Table, Tiles
 from app.presentation.freshness import freshness_table, stale_sources
 from app.presentation.maps import is_divided, is_worth_mapping, state_map
@@ -61,8 +62,10 @@ def _said_once(view: View) -> list[Topic]:
 
 
 def unmapped_areas(view: View, level: str) -> list[Block]:
-    """Tables of cities, or of a publisher's own regions."""
-    if level in view.mappable_levels():
+    """Tables of cities, of a publisher's own regions, or of a city's counties, which its state's map would dwarf."""
+    if level in view.mappable_levels() and not (
+        level == COUNTY_LEVEL and counties_inside(leading_area(view))
+    ):
         return []
     return [block for topic in topics() for block in topic.by_area(view, level)]
 
@@ -134,7 +137,7 @@ def in_pairs(blocks: Sequence[Block]) -> list[Row]:
 
 
 def _first_maps(view: View) -> list[Map]:
-    if not is_divided(view):
+    if not is_divided(view) or unmapped_areas(view, COUNTY_LEVEL):
         return []
     indicators, area = map_indicators(view, COUNTY_LEVEL), leading_area(view)
     current = (each for each in indicators if is_worth_mapping(view, each, COUNTY_LEVEL, area))

@@ -12,7 +12,7 @@ from app.presentation.seasons import seasons_chart
 from app.presentation.trends.charts import PERIODS_SHOWN
 from app.presentation.view import View
 from app.presentation.weekly.classes import trend_shade
-from app.presentation.weekly.subjects import Subject
+from app.presentation.weekly.subjects import Subject, rate_text
 from app.presentation.weekly.words import comparable
 from app.presentation.words import as_of, capitalised, long_date
 from indicators.quality import Flag
@@ -66,12 +66,13 @@ def _decimals(subject: Subject) -> int:
 
 
 def areas_table(subject: Subject, view: View, level: str) -> list[Table]:
-    """For areas that have no shape to map. Nothing for one alone."""
+    """Nothing for one area alone."""
     rows = view.current(subject.series)
     rows = rows[rows.index.isin(view.areas_at(level))]
     if len(rows) < 2:
         return []
     newest, noun = rows["date"].max(), view.noun(level)
+    has_rates = subject.is_count and rows["rate"].notna().any()
     body: list[list[str | Cell]] = []
     for area, row in records(rows.sort_values("value", ascending=False)):
         shade = trend_shade(subject, row)
@@ -80,11 +81,18 @@ def areas_table(subject: Subject, view: View, level: str) -> list[Table]:
             [
                 Cell(view.areas.at[area, "name"], area=area),
                 Cell(subject.text(row["value"]), detail=remarks),
+                *([rate_text(row["rate"])] if has_rates else []),
                 subject.text(row["week_before"]),
                 Cell(shade.label, tone=shade.tone),
             ]
         )
-    columns = [capitalised(noun), "Latest week", "The week before", "Trend"]
+    columns = [
+        capitalised(noun),
+        "Latest week",
+        *(["Per 100,000"] if has_rates else []),
+        "The week before",
+        "Trend",
+    ]
     subtitle = f"Week to {long_date(newest)}, highest first"
     credit = view.credit(subject.series, rows.index, newest)
-    return [Table(f"{subject.title} by {noun}", columns, body, (1, 2), subtitle, credit)]
+    return [Table(f"{subject.title} by {noun}", columns, body, range(1, len(columns) - 1), subtitle, credit)]

@@ -92,10 +92,18 @@ def _level_headline(subject: Subject, rows: pd.DataFrame, of_all: str) -> str:
 
 
 def _trend_headline(subject: Subject, rows: pd.DataFrame, of_all: str) -> str:
-    shades, what = trend_shades(subject, rows), f"an increasing trend in {subject.title.lower()}"
+    shades, what = (
+        trend_shades(subject, rows),
+        f"a rising {WINDOW_WEEKS}-week trend in {subject.title.lower()}",
+    )
     turned = shades.count(_TURNS["increasing", -1])
     sentence = share_sentence(shades.count(INCREASING) + turned, of_all, f"has {what}", f"have {what}")
-    return f"{sentence[:-1]}; in {turned} of them the latest week was lower." if turned else sentence
+    lately = shades.count(_TURNS["stable", 1])
+    remarks = [
+        f"in {turned} of them the latest week was lower" * bool(turned),
+        f"{lately} with no clear trend rose in the latest week" * bool(lately),
+    ]
+    return "; ".join(filter(None, [sentence[:-1], *remarks])) + "."
 
 
 def maps(subject: Subject) -> list[MapIndicator]:

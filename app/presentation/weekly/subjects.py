@@ -61,7 +61,7 @@ def _counted(measure: str) -> tuple[Series, ...]:
     return tuple(signal.series for signal in signals(measure))
 
 
-CASES = Subject("cases", "Weekly cases", "cases", (1, 10, 50, 100), (SERIES["cases"],))
+CASES = Subject("cases", "Weekly cases", "cases", (5, 25, 100, 250), (SERIES["cases"],))
 DEATHS = Subject("deaths", "Weekly deaths", "deaths", (0.5, 1, 2.5, 5), (SERIES["deaths"],))
 VISIT_SHARE = Subject(
     PERCENT, "Share of emergency visits", "emergency visits", VISIT_BOUNDS, _counted(VISITS)

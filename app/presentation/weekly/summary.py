@@ -41,9 +41,8 @@ def summary_lines(subject: Subject) -> list[SummaryLine]:
         return SummaryLine(subject.title, label, f"{prefix}{suffix}", values, text, dtype, subject.series)
 
     lines = [
-        line("In the latest week", "", "value", subject.text),
+        line("In the latest week", "", "value", subject.text, "Int64" if subject.is_count else "float64"),
         *([line("Per 100,000 in that week", "_rate", "rate", rate_text)] if subject.is_count else []),
-        line("In the week before", "_week_before", "week_before", subject.text),
         line(f"Trend over {WINDOW_WEEKS} weeks", "_trend", "trend", lambda code: TRENDS[code].label, "str"),
     ]
     counties = (

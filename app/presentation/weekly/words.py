@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from app.jobs.totals import counties_inside
 from app.jobs.weekly.percents import LEAST_DAYS
 from app.presentation.blocks import Notice, Tile
 from app.presentation.flags import FLAG_TEXT, flag_labels
@@ -69,7 +70,16 @@ def finding(subject: Subject, view: View, area: str) -> list[str]:
         *seasons_sentences(comparable(history, row), subject.text),
         _still_filling(subject, history, row),
     ]
-    return list(filter(None, said))
+    return list(filter(None, [*said, _parts_in_doubt(subject, view, area)]))
+
+
+def _parts_in_doubt(subject: Subject, view: View, area: str) -> str:
+    rows = view.current(subject.series)
+    if not (
+        subject.is_count and (area == view.state or counties_inside(area)) and rows["exceeds_whole"].any()
+    ):
+        return ""
+    return "The file's counties add up to clearly more than its total, so one of the two is wrong."
 
 
 def comparable(history: pd.DataFrame, row: pd.Series) -> pd.Series:

@@ -7,7 +7,7 @@ from app.jobs.suppression.results import suppressed
 from app.observations import Provenance
 from app.presentation.articles.area import area_article
 from app.presentation.articles.overview import overview_article
-from app.presentation.blocks import Chart, Map, Row, Tiles
+from app.presentation.blocks import Chart, Map, Row, Table, Tiles
 from app.presentation.view import View
 from tests.app.placed import ABSENT, HIDDEN, publish, reading
 from tests.made_up import DELAWARE, KENT, NEW_CASTLE, SUSSEX
@@ -148,6 +148,17 @@ def test_boroughs_that_exceed_their_city_get_no_trend(product):
     assert rows.at[NYC, "trend"] == "increasing"
     assert set(rows.loc[BOROUGHS, "trend"]) == {"insufficient_data"}
     assert "36" not in rows.index
+    article = overview_article(product.view("NY"))
+    assert "add up to clearly more" in article.lede
+    assert "Weekly cases by county" in titles(article, Table)
+
+
+@pytest.mark.parametrize(("again", "counts"), [([7], [107, 130, 170]), (RISING[:3], RISING[:3])])
+def test_a_stray_date_joins_its_week_but_weeks_given_twice_count_once(product, again, counts):
+    publish(
+        product, reading("cases", {"10": RISING[:3]}), reading("cases", {"10": again}, start="2024-10-04")
+    )
+    assert product.export("weekly", "DE")["count"].tolist() == counts
 
 
 def test_a_place_of_unknown_population_has_counts_and_no_rate(product):
