@@ -143,7 +143,9 @@ def _panels(view: View, level: str) -> Chapter:
     drawers = [
         topic.panel
         for topic in topics()
-        if topic.panel and any(is_worth_mapping(view, each, level, leading_area(view)) for each in topic.maps)
+        if topic.panel
+        and not all(topic.is_repeat(view, area) for area in areas)
+        and any(is_worth_mapping(view, each, level, leading_area(view)) for each in topic.maps)
     ]
     columns = [[draw(view, area) for area in areas] for draw in drawers]
     rows = zip(*(column for column in columns if any(column)), strict=True)

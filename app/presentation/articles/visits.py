@@ -53,14 +53,15 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
     counted, published, own_share, tested, own_positivity = _topics()
     area = leading_area(view, _topics())
     service_areas = service_area_blocks(view) if level == COUNTY_LEVEL else []
+    in_tables = level not in view.mappable_levels() and not current_only  # the report has them already
     sections = [
         (topic, _section(view, topic, area, level, title, by_area, current_only))
         for topic, title, by_area in (
             (counted, "Emergency visits", _by_area(view, [VISITS], level)),
             (published, "Published shares", service_areas),
-            (own_share, "Shares of visits", _unmapped(view, own_share, level)),
+            (own_share, "Shares of visits", own_share.by_area(view, level) if in_tables else []),
             (tested, "Testing", _by_area(view, [POSITIVITY, VOLUME], level)),
-            (own_positivity, "Positivity", _unmapped(view, own_positivity, level)),
+            (own_positivity, "Positivity", own_positivity.by_area(view, level) if in_tables else []),
         )
     ]
     said = [topic for topic in _topics() if not topic.is_repeat(view, area)]
@@ -79,10 +80,6 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
     headline = f"{view.state_name} has no current {what} on {long_date(view.day)}."
     has_any = any(view.has(indicator.series) for topic in _topics() for indicator in topic.maps)
     return Article(headline, "The loaded files cover other dates or areas." if has_any else "", blocks)
-
-
-def _unmapped(view: View, topic: Topic, level: str) -> Sequence[Block]:
-    return [] if level in view.mappable_levels() else topic.by_area(view, level)
 
 
 def _absent(view: View, notice: Notice, group: Sequence[Topic]) -> Notice:
