@@ -78,13 +78,11 @@ def unfilled_periods(
 
 def ends_short(new: Floats, period_days: int = 1, rules: CompletenessRules = RULES) -> bool:
     """Whether the last few periods fall short of those before, beyond the series' own scatter."""
-    if _has_stalled(new, period_days) or (period_days == 1 and _moves_steadily(new)):
+    if _cannot_be_a_delay(new, period_days):
         return False
     new = new[-(_WEEKS_OF_SPREAD + _WEEKS_COMPARED + 2) * WEEK // period_days :]
     for span in (1, 2, 3, 5) if period_days == 1 else (1,):
         seen, expected = _seen_and_expected(new, span, period_days)
-        if span == 1 and seen[-1] >= expected[-1] >= _LEAST_TO_LEARN:
-            return False  # the last period is the emptiest of an unfilled end
         if not seen[-1] < min(rules.short_share * expected[-1], _beyond_chance(expected[-1])):
             continue
         misses = np.log((seen + 1) / (expected + 1))
@@ -172,9 +170,13 @@ def _beyond_chance(expected: float) -> float:
     return float(expected - _CHANCE_SPREADS * np.sqrt(max(expected, 0)))
 
 
-def _has_stalled(new: Floats, period_days: int) -> bool:
-    """A sudden, lasting silence has a flag of its own."""
-    return not np.nansum(new[-max(QUALITY.stall_days // period_days, 1) :])
+def _cannot_be_a_delay(new: Floats, period_days: int) -> bool:
+    # A lasting silence has a flag of its own.
+    if not np.nansum(new[-max(QUALITY.stall_days // period_days, 1) :]):
+        return True
+    # The last period is the emptiest of an unfilled end.
+    seen, expected = _seen_and_expected(new[-5 * WEEK :], 1, period_days)
+    return bool(seen[-1] >= expected[-1] >= _LEAST_TO_LEARN) or (period_days == 1 and _moves_steadily(new))
 
 
 def _moves_steadily(new: Floats) -> bool:
@@ -208,7 +210,7 @@ def _seen_and_expected(new: Floats, span: int, period_days: int) -> tuple[Floats
 def _decline_hangs_on_a_sag(new: Floats, rules: CompletenessRules) -> bool:
     """A slight shortfall cannot be told from scatter, so it counts only where it makes the decline."""
     new = new[len(new) - run_length(~np.isnan(new[None]))[0, -1] :][-(CASES.fit_days or 0) :]
-    if len(new) <= 3 * WEEK or _has_stalled(new, 1) or _moves_steadily(new):
+    if len(new) <= 3 * WEEK or _cannot_be_a_delay(new, 1):
         return False
     mean_days = WEEK if has_rhythm(new[None])[0, -1] else CASES.mean_days
 

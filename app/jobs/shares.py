@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import is_county, is_unallocated
+from app.jobs.filling import Filling, filling_of
 from app.jobs.inputs import Feed, StateInputs
 from app.jobs.picking import Offer
 from app.jobs.totals import totals_to_make
@@ -14,6 +15,7 @@ from app.observations import CADENCE_DAYS, Observed, cumulative_of
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.quality import WEEK, Flag, flag_where, members_stalled
 from indicators.series import ever, lagged
+from indicators.suspect import suspect_counts, suspect_totals
 from indicators.trends import WeeklyRules
 from indicators.trends.shares import daily_reporting_flags, incomplete_run, weekly_reporting_flags
 
@@ -39,6 +41,9 @@ class Shares:
     """A total that lacks one of its counties on that day."""
     flags: Integers
     incomplete: Integers
+    filling: Filling | None = None
+    usual: tuple[Floats, ...] = ()
+    """`count`, `denominator` and `activity` with usual figures in place of suspect ones."""
 
     def offer(self) -> Offer:
         active = self.activity > 0
@@ -57,14 +62,22 @@ def shares_on_offer(inputs: StateInputs, disease: str, measures: Sequence[str]) 
         for is_cumulative in (False, True):
             wanted = [(disease, cumulative_of(measure) if is_cumulative else measure) for measure in measures]
             for feed in inputs.feeds(*wanted, cadence=cadence):
-                yield _shares(inputs, feed, is_cumulative)
+                yield _shares(inputs, feed, is_cumulative, filling_of(inputs, feed, *wanted[-1]))
 
 
-def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool) -> Shares:
+def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool, filling: Filling) -> Shares:
     grid = on_its_cadence(feed.observed[-1], feed)
     arrays = [observed.values.reindex_like(grid).to_numpy() for observed in feed.observed]
+    unfilled, suspects = (
+        filling.days_past_complete(grid.columns),
+        suspect_totals if is_cumulative else suspect_counts,
+    )
+    usual = [
+        suspects(np.where(unfilled, np.nan, each), weekly=feed.cadence == "week").replaced(each)
+        for each in arrays
+    ]
     if is_cumulative:
-        arrays = [running - lagged(running, 1) for running in arrays]
+        arrays, usual = ([running - lagged(running, 1) for running in each] for each in (arrays, usual))
     paired = ~np.isnan(arrays[0] + arrays[1])
     count, denominator = (np.where(paired, array, np.nan) for array in arrays[:2])
     activity = arrays[-1]
@@ -102,6 +115,8 @@ def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool) -> Shares:
         part_missing,
         _flags(inputs, feed, areas, activity),
         incomplete_run(activity, WEEK // CADENCE_DAYS[feed.cadence]),
+        filling,
+        (*(with_totals(np.where(paired, each, np.nan)) for each in usual[:2]), with_totals(usual[-1])),
     )
 
 

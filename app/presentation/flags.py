@@ -66,8 +66,8 @@ FLAG_TEXT: dict[Flag, tuple[str, str]] = {
         "More beds are reported in use than exist. Surge beds may be uncounted, or the report may be wrong.",
     ),
     Flag.UNFILLED: (
-        "Not yet complete",
-        "Reports for these days are still arriving, so they look too low and decide nothing.",
+        "Latest reports not yet complete",
+        "Reports for the latest dates seem to be still arriving. They look too low, so they decide nothing.",
     ),
     Flag.REPORTING_RHYTHM: (
         "Weekly reporting rhythm",

@@ -10,6 +10,7 @@ from app.presentation.flags import flag_labels
 from app.presentation.palette import Tone
 from app.presentation.summary import Criterion, SummaryLine, Verdict
 from app.presentation.topic import topics
+from app.presentation.unfilled import day_of, rests_on
 from app.presentation.view import Series, View
 from app.presentation.words import BLANK, as_of, beside, capitalised, joined, long_date, short_date
 
@@ -108,14 +109,18 @@ def changes(view: View, area: str) -> list[Prose]:
 def _newest(view: View, choices: Sequence[Series], area: str) -> pd.Timestamp:
     """The date of the area's figure in the first series that has one; NaT if none has."""
     current = (view.current(series) for series in choices)
-    return next((rows.at[area, "date"] for rows in current if area in rows.index), pd.NaT)
+    return next((_day(rows, area) for rows in current if area in rows.index), pd.NaT)
 
 
 def _line_date(line: SummaryLine, view: View, area: str) -> pd.Timestamp:
     if line.series is None or not line.counts_counties:
         return _newest(view, [line.series] if line.series else [], area)
     rows = view.current(line.series)
-    return rows.loc[rows.index.isin(view.areas_at(COUNTY_LEVEL)), "date"].max()
+    return rests_on(rows)[rows.index.isin(view.areas_at(COUNTY_LEVEL))].max()
+
+
+def _day(rows: pd.DataFrame, area: str) -> pd.Timestamp:
+    return day_of({name: rows.at[area, name] for name in ("date", "days_unfilled") if name in rows})
 
 
 def _dated(newest: pd.Timestamp, view: View) -> str:
@@ -146,4 +151,4 @@ def _caveats(line: SummaryLine, view: View, area: str) -> str:
     if area not in rows.index:
         return ""
     flags = flag_labels(rows.at[area, "flags"]) if "flags" in rows else ""
-    return "; ".join(filter(None, (as_of(rows.at[area, "date"], view.day), flags)))
+    return "; ".join(filter(None, (as_of(_day(rows, area), view.day), flags)))

@@ -1,8 +1,10 @@
 import pandas as pd
 
 from app.exports.export import Export, flag_codes, sources_of
-from app.jobs.steps.trajectory import PARAMETERS, trajectory_table
+from app.jobs.carrying import cdc_figures
+from app.jobs.steps.trajectory import CLASSED, COUNTED, PARAMETERS, STATUS_CODES, trajectory_table
 from app.presentation.view import View
+from indicators.trajectory import Status
 
 _COLUMNS = {
     "area": str,
@@ -22,13 +24,21 @@ _COLUMNS = {
 
 
 def _build(view: View, measure: str) -> pd.DataFrame | None:
-    table = view.results.table(view.disease, trajectory_table(measure))
-    if table is None:
+    stored = view.results.table(view.disease, trajectory_table(measure))
+    if stored is None:
         return None
+    table = _as_cdc_gives(stored)
     table = table[table["two_week_count"].notna().groupby(table["area"]).cummax()]
     source_of = sources_of(view, measure)["source"]
     published = table[list(_COLUMNS)].astype(_COLUMNS)
     return published.assign(flags=flag_codes(table["flags"]), source=published["area"].map(source_of))
+
+
+def _as_cdc_gives(table: pd.DataFrame) -> pd.DataFrame:
+    """An unfilled day has its own counts, and no status."""
+    columns = cdc_figures(table, (*COUNTED, *CLASSED))
+    codes = columns["status"].fillna(Status.NO_DATA).astype(int)
+    return table.assign(**columns | {"status": pd.Categorical.from_codes(codes, STATUS_CODES)})
 
 
 EXPORT = Export("trajectory", tuple(PARAMETERS), _build)

@@ -1,9 +1,11 @@
 import pandas as pd
 
 from app.exports.export import Export, flag_codes, sources_of
-from app.jobs.steps.trends import DAILY_RULES, PER, WEEKLY_RULES, trend_table
+from app.jobs.carrying import cdc_figures
+from app.jobs.steps.trends import DAILY_RULES, PER, TESTED, TREND_CODES, WEEKLY_RULES, trend_table
 from app.observations import CADENCE_DAYS
 from app.presentation.view import View
+from indicators.trends import Trend
 
 
 def _build(view: View, measure: str) -> pd.DataFrame | None:
@@ -17,6 +19,11 @@ def _part(view: View, measure: str, cadence: str) -> pd.DataFrame | None:
     table = view.results.table(view.disease, name)
     if table is None:
         return None
+    cdc = cdc_figures(table, (*TESTED, "level"))
+    codes = cdc["trend"].fillna(Trend.INSUFFICIENT_DATA).astype(int)
+    untested = codes == Trend.INSUFFICIENT_DATA
+    cdc |= {name: cdc[name].mask(untested) for name in ("z", "p_value")}
+    table = table.assign(**cdc | {"trend": pd.Categorical.from_codes(codes, TREND_CODES)})
     is_daily = cadence == "day"
     start, end = (DAILY_RULES if is_daily else WEEKLY_RULES).window(table["date"])
     areas, run = table["area"].astype(str), table["run"].astype("Int64")

@@ -8,24 +8,37 @@ import pandas as pd
 
 from app.feeds.testing import TEST_MEASURES
 from app.feeds.visits import VISIT_MEASURES
+from app.jobs.carrying import as_cdc
 from app.jobs.frames import long_table
 from app.jobs.inputs import StateInputs, Step
 from app.jobs.picking import SOURCES, pick_sources, source_rows
 from app.jobs.refresh import AREAS
 from app.jobs.shares import Shares, shares_on_offer
-from app.observations import NO_DISEASE
+from app.observations import CADENCE_DAYS, NO_DISEASE
 from app.store.results import TableKey
-from indicators.arrays import Floats
-from indicators.quality import Flag, flag_where
-from indicators.series import ever, lagged, trailing_sum
-from indicators.trends import BinomialRules, Trend, WeeklyRules, binomial_trends, weekly_trends
-from indicators.trends.shares import LEVEL_DAYS, impossible, level_sum, ratio
+from indicators.arrays import Booleans, Floats
+from indicators.quality import Flag, flag_where, has_rhythm
+from indicators.series import ever, lagged, last_true, trailing_sum
+from indicators.trajectory.judged import LEAST_SLIP
+from indicators.trends import (
+    BinomialRules,
+    BinomialTrends,
+    Trend,
+    WeeklyRules,
+    binomial_trends,
+    weekly_trends,
+)
+from indicators.trends.shares import DECLINE_DAYS, LEVEL_DAYS, impossible, level_sum, ratio
+from indicators.trends.whole_weeks import WINDOW_DAYS, share_has_rhythm, whole_week_trends
 
 VISITS, POSITIVITY, VOLUME = "cli", "positivity", "test_volume"
 PER = {VISITS: 100, POSITIVITY: 100, VOLUME: 10_000}
 """What each measure's share is multiplied by."""
 DAILY_RULES, WEEKLY_RULES = BinomialRules(), WeeklyRules()
 TREND_CODES = [trend.name.lower() for trend in Trend]
+TESTED = ("trend", "z", "p_value", "run", "robust")
+"""The columns of the test that are exported."""
+Columns = dict[str, np.ndarray]
 
 # Positivity and volume are judged together, so they come from one source.
 _MADE_FROM = {VISIT_MEASURES: (VISITS,), TEST_MEASURES: (POSITIVITY, VOLUME)}
@@ -62,20 +75,66 @@ def _publishers_regions(codes: pd.Index) -> pd.DataFrame:
 
 
 def _table(inputs: StateInputs, shares: Shares, measure: str, areas: pd.Index) -> pd.DataFrame:
-    count, total = (
-        (shares.activity, shares.residents) if measure == VOLUME else (shares.count, shares.denominator)
-    )
+    def figures(count: Floats, denominator: Floats, activity: Floats) -> tuple[Floats, Floats]:
+        return (activity, shares.residents) if measure == VOLUME else (count, denominator)
+
+    given, usual = figures(shares.count, shares.denominator, shares.activity), figures(*shares.usual)
     if shares.feed.cadence == "day":
-        dates, columns = _daily(shares, measure, count, total, _days_beyond(inputs, shares))
+        dates, columns = _daily(shares, measure, *given, _days_beyond(inputs, shares))
     else:
-        dates, columns = shares.dates, _weekly(shares, count, total)
+        dates, columns = shares.dates, _weekly(shares, *given)
+    columns |= _doubts(shares, columns, given, usual)
     columns["value"] = ratio(columns["count"], columns["total"]) * PER[measure]
     columns["level"] = columns["level"] * PER[measure]
     columns["coverage"] = _extended(_coverage(inputs, shares), len(dates) - len(shares.dates))
+    columns |= _resting_on_complete_dates(shares, dates, columns)
     begun = _extended(ever(~np.isnan(shares.activity)), len(dates) - len(shares.dates))
     table = long_table(shares.areas, dates, begun & shares.areas.isin(areas)[:, None], columns)
     table["trend"] = pd.Categorical.from_codes(table["trend"], TREND_CODES)
     return table
+
+
+def _doubts(
+    shares: Shares, columns: Columns, given: tuple[Floats, Floats], usual: tuple[Floats, Floats]
+) -> Columns:
+    """Where a suspect figure is in the window, and whether the trend or the criterion hangs on it."""
+    period, beyond = CADENCE_DAYS[shares.feed.cadence], columns["flags"].shape[1] - len(shares.dates)
+    window = WINDOW_DAYS + DAILY_RULES.guard_days if period == 1 else WEEKLY_RULES.window_weeks
+    slipped = np.zeros(columns["flags"].shape, dtype=bool)
+    for ours, other in zip(given, usual, strict=True):
+        slip, size = (
+            trailing_sum(np.nan_to_num(_padded(each, beyond)), window) for each in (abs(ours - other), other)
+        )
+        slipped |= slip > LEAST_SLIP * np.abs(size)
+    trend, run = np.zeros((2, *slipped.shape), dtype=bool)
+    if (rows := slipped.any(axis=1)).any():
+        count, total = (_padded(each[rows], beyond) for each in usual)
+        if period == 1:
+            without, _ = _daily_trends(count, total, (columns["flags"][rows] & Flag.REPORTING_RHYTHM) > 0)
+        else:
+            without = _weekly_trends(count, total)
+        trend[rows] = slipped[rows] & (without["trend"] != columns["trend"][rows])
+        met, met_without = (each * period >= DECLINE_DAYS for each in (columns["run"][rows], without["run"]))
+        run[rows] = ever(trend[rows]) & (met != met_without)
+    flags = columns["flags"] | flag_where(Flag.SUSPECT, slipped | run)
+    return {"flags": flags, "status_in_doubt": trend, "run_in_doubt": run}
+
+
+def _resting_on_complete_dates(shares: Shares, dates: pd.DatetimeIndex, columns: Columns) -> Columns:
+    """A date whose window is not yet filled repeats the last whose window is."""
+    assert shares.filling
+    guard = DAILY_RULES.guard_days if shares.feed.cadence == "day" else 0
+    unfilled = shares.filling.days_past_complete(dates) > guard
+    basis = np.maximum(last_true(~unfilled[None])[0], 0)
+    shape = columns["flags"].shape
+    own = {"count", "total", "value", *map(as_cdc, TESTED)}
+    carried = {name: values[:, basis] for name, values in columns.items() if name not in own}
+    carried["flags"] |= flag_where(Flag.UNFILLED, unfilled)
+    carried["days_unfilled"] = np.broadcast_to((dates - dates[basis]).days.to_numpy(), shape)
+    carried[as_cdc("level")] = np.where(unfilled, columns["level"], np.nan)
+    return carried | {
+        name: np.where(unfilled, np.nan, columns[name]) for name in map(as_cdc, TESTED) if name in columns
+    }
 
 
 def _coverage(inputs: StateInputs, shares: Shares) -> Floats:
@@ -98,11 +157,33 @@ def _extended(array: np.ndarray, days: int) -> np.ndarray:
     return np.pad(array, ((0, 0), (0, days)), mode="edge")
 
 
+def _padded(array: Floats, days: int) -> Floats:
+    return np.pad(array, ((0, 0), (0, days)), constant_values=np.nan)
+
+
+def _daily_trends(count: Floats, total: Floats, rhythm: Booleans) -> tuple[Columns, Columns]:
+    """Ours, which are of whole weeks where there is a rhythm, and CDC's on those dates."""
+
+    def figures(result: BinomialTrends) -> Columns:
+        named = {
+            name: getattr(result, name) for name in ("trend", "z", "p_value", "robust", "intercept", "slope")
+        }
+        return named | {"run": result.days_decreasing.astype(float), "used": result.days_used}
+
+    cdc = figures(binomial_trends(count, total, DAILY_RULES))
+    if not rhythm.any():
+        return cdc, {}
+    weeks = figures(whole_week_trends(count, total, DAILY_RULES))
+    ours = {name: np.where(rhythm, weeks[name], values) for name, values in cdc.items()}
+    return ours, {as_cdc(name): np.where(rhythm, cdc[name], np.nan) for name in TESTED}
+
+
 def _daily(
     shares: Shares, measure: str, count: Floats, total: Floats, beyond: int
 ) -> tuple[pd.DatetimeIndex, dict[str, np.ndarray]]:
-    count, total = (np.pad(each, ((0, 0), (0, beyond)), constant_values=np.nan) for each in (count, total))
-    result = binomial_trends(count, total, DAILY_RULES)
+    count, total = (_padded(each, beyond) for each in (count, total))
+    rhythm = has_rhythm(count) if measure == VOLUME else share_has_rhythm(count, total)
+    ours, cdc = _daily_trends(count, total, rhythm)
     known = ~np.isnan(count + total)
     level_count, level_total = (level_sum(np.where(known, each, 0)) for each in (count, total))
     level = ratio(level_count, level_total)
@@ -112,6 +193,7 @@ def _daily(
     reported = _extended(~np.isnan(shares.activity), beyond) & (np.arange(known.shape[1]) < len(shares.dates))
     flags = (
         _extended(shares.flags, beyond)
+        | flag_where(Flag.REPORTING_RHYTHM, rhythm)
         | flag_where(Flag.GAP, level_sum(reported & ~known & ever(known)) > 0)
         | flag_where(Flag.POSITIVES_ABOVE_TESTS, level_sum(impossible(count, total)) > 0)
         | flag_where(Flag.PARTIAL_COVERAGE, level_sum(_extended(shares.part_missing, beyond)) > 0)
@@ -123,14 +205,8 @@ def _daily(
         "level": level,
         "level_count": level_count,
         "level_total": level_total,
-        "trend": result.trend,
-        "z": result.z,
-        "p_value": result.p_value,
-        "run": result.days_decreasing.astype(float),
-        "robust": result.robust,
-        "intercept": result.intercept,
-        "slope": result.slope,
-        "used": result.days_used,
+        **ours,
+        **cdc,
         "incomplete": np.nan_to_num(lagged(_extended(shares.incomplete, beyond), 1)).astype(int),
         "flags": flags,
     }
@@ -138,7 +214,6 @@ def _daily(
 
 def _weekly(shares: Shares, count: Floats, total: Floats) -> dict[str, np.ndarray]:
     wrong = impossible(count, total)
-    result = weekly_trends(np.where(wrong, np.nan, count), total, WEEKLY_RULES)
     flags = (
         shares.flags
         | flag_where(Flag.POSITIVES_ABOVE_TESTS, trailing_sum(wrong, WEEKLY_RULES.window_weeks) > 0)
@@ -150,6 +225,15 @@ def _weekly(shares: Shares, count: Floats, total: Floats) -> dict[str, np.ndarra
         "level": ratio(count, total),
         "level_count": count,
         "level_total": total,
+        **_weekly_trends(count, total),
+        "incomplete": shares.incomplete,
+        "flags": flags,
+    }
+
+
+def _weekly_trends(count: Floats, total: Floats) -> Columns:
+    result = weekly_trends(np.where(impossible(count, total), np.nan, count), total, WEEKLY_RULES)
+    return {
         "trend": result.trend,
         "z": result.t,
         "p_value": result.p_value,
@@ -159,8 +243,6 @@ def _weekly(shares: Shares, count: Floats, total: Floats) -> dict[str, np.ndarra
         "intercept": result.intercept,
         "slope": result.slope,
         "used": result.weeks_used,
-        "incomplete": shares.incomplete,
-        "flags": flags,
     }
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from app.jobs.carrying import as_cdc
 from indicators.arrays import Integers
+from indicators.quality import WEEK
 from indicators.trajectory import TrajectoryParameters
 from indicators.trajectory.smoother import end_weights
 
@@ -15,7 +17,11 @@ _STEP = 10.0**-_DECIMALS
 def counts(table: pd.DataFrame) -> list[pd.Series]:
     # Across a gap, the running total gives what arrived though no day's count does.
     before = table["cumulative"].groupby(table["area"]).ffill().groupby(table["area"]).shift()
-    return [table["new_count"].fillna(table["cumulative"] - before.fillna(0)), table["two_week_count"]]
+    two_weeks = table.filter(["two_week_count", as_cdc("two_week_count")])
+    return [
+        table["new_count"].fillna(table["cumulative"] - before.fillna(0)),
+        *(two_weeks[each] for each in two_weeks),
+    ]
 
 
 def days_remembered(parameters: TrajectoryParameters, table: pd.DataFrame, below: int) -> Integers:
@@ -26,15 +32,18 @@ def days_remembered(parameters: TrajectoryParameters, table: pd.DataFrame, below
     heaviest_so_far = np.maximum.accumulate(np.abs(weights).max(axis=1))
     rate_of_one = (table["two_week_rate"] / table["two_week_count"]).groupby(table["area"]).transform("max")
     unnoticed = np.nan_to_num(_STEP / 2 / ((below - 1) * rate_of_one.to_numpy()))
-    days = len(weights) - np.searchsorted(heaviest_so_far, unnoticed) + parameters.mean_days
-    return np.maximum(days, parameters.burden_days)
+    days = len(weights) - np.searchsorted(heaviest_so_far, unnoticed)
+    days += WEEK if as_cdc("spline") in table else parameters.mean_days
+    # An unfilled day repeats an earlier day's figures.
+    return np.maximum(days, parameters.burden_days) + np.asarray(table.get("days_unfilled", 0))
 
 
 def coarsen(parameters: TrajectoryParameters, table: pd.DataFrame) -> pd.DataFrame:
-    slope = table["slope"].round(_DECIMALS)
-    # Rounding must not make a plateau read as growth.
-    slope = slope.mask(
-        (table["slope"] < parameters.growth_slope) & (slope >= parameters.growth_slope), slope - _STEP
-    )
-    rounded = table[["spline"]].assign(slope=slope).round(_DECIMALS) + 0.0  # a negative zero would tell too
-    return table.assign(**rounded, unallocated_share=np.nan)
+    fitted = table.filter(["spline", "slope", as_cdc("spline"), as_cdc("slope")])
+    rounded = fitted.round(_DECIMALS)
+    for name in fitted.filter(like="slope"):
+        # Rounding must not make a plateau read as growth.
+        crosses = (fitted[name] < parameters.growth_slope) & (rounded[name] >= parameters.growth_slope)
+        rounded[name] = (rounded[name] - _STEP * crosses).round(_DECIMALS)
+    # A negative zero would tell too.
+    return table.assign(**rounded + 0.0, unallocated_share=np.nan)

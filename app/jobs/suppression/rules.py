@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from app.feeds.hospitals import ADMISSIONS, disease_of
 from app.feeds.visit_shares import LEVEL, SERVICE_AREAS, TREND
+from app.jobs.carrying import as_cdc
 from app.jobs.hospitals.periods import chosen_table, every_source_table
 from app.jobs.refresh import AREAS
 from app.jobs.statewide import VISITS, statewide_table
@@ -20,9 +22,11 @@ from app.observations import CADENCE_DAYS, COUNT_MEASURES, COVID, SIMULATED
 from app.settings import Settings
 from indicators.arrays import Integers
 from indicators.capacity import Measure
+from indicators.quality import Flag
 from indicators.trajectory import Status
 from indicators.trends import Trend
 from indicators.trends.shares import LEVEL_DAYS
+from indicators.trends.whole_weeks import WINDOW_DAYS
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,7 @@ def _trajectory_rule(measure: str, settings: Settings) -> Rule:
         partial(curves.days_remembered, parameters),
         running_totals=["cumulative"],
         coarsen=partial(curves.coarsen, parameters),
-        kept=["days_downward"],
+        kept=["days_downward", as_cdc("days_downward")],
         blank={"status": Status.NO_DATA.code},
     )
 
@@ -111,5 +115,12 @@ def _trend_rule(measure: str, cadence: str, days: int) -> Rule:
             return [table["count"]]
         return [table["count"], table["total"], table["total"] - table["count"]]
 
+    def days_remembered(table: pd.DataFrame, _below: int) -> Integers:
+        by_weeks = (table["flags"].to_numpy() & Flag.REPORTING_RHYTHM) > 0
+        longer = by_weeks * (WINDOW_DAYS - trends.DAILY_RULES.window_days)
+        return days + longer + np.asarray(table.get("days_unfilled", 0))
+
     name = trends.trend_table(measure, cadence)
-    return Rule([name], [name], counts, days, blank={"trend": trends.TREND_CODES[Trend.INSUFFICIENT_DATA]})
+    return Rule(
+        [name], [name], counts, days_remembered, blank={"trend": trends.TREND_CODES[Trend.INSUFFICIENT_DATA]}
+    )

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.jobs.counts import best_counts
+from app.feeds.layout import DEPARTMENT
+from app.jobs.counts import USUAL, best_counts
 from app.jobs.inputs import StateInputs
 from app.jobs.picking import ONSET_FIRST, SOURCES, source_rows
 from app.jobs.steps.trajectory import trajectory_table
 from app.observations import cumulative_of
 from indicators.arrays import Floats, Integers
+from indicators.quality import Flag
 from indicators.transmission.parameters import DEFAULTS
 
 _CASES = "cases"
@@ -25,6 +27,8 @@ class DailyCases:
     days: pd.DatetimeIndex
     new: Floats
     flags: Integers
+    slips: Floats | None = None
+    """How far each suspect figure of a department's own file is from a usual one."""
 
 
 def daily_cases(inputs: StateInputs, disease: str) -> DailyCases | None:
@@ -33,11 +37,14 @@ def daily_cases(inputs: StateInputs, disease: str) -> DailyCases | None:
     counts = best_counts(inputs, disease, _CASES, days_needed=DEFAULTS.window_days + 1, bases=ONSET_FIRST)
     if counts is None:
         return None
+    is_own = (counts.areas[["source"]] == DEPARTMENT.key).to_numpy()
+    shift = np.nan_to_num((counts.cumulative - counts.doubts[USUAL]).to_numpy()) * is_own
     return DailyCases(
         source_rows(counts.areas.drop(columns=["population", "counties_missing"]), _CASES),
         pd.DatetimeIndex(counts.new.columns),
         _with_first_day(counts.new.to_numpy(), counts.cumulative.to_numpy()),
         counts.flags.to_numpy(),
+        np.diff(shift, prepend=0),
     )
 
 
@@ -45,12 +52,13 @@ def _as_in_trajectory(inputs: StateInputs, disease: str) -> DailyCases | None:
     """With one date basis and no gap to bridge, the trajectory has the same counts. Picking them is slow."""
     bases = {each.basis for each in inputs.observed if each.measure in (_CASES, cumulative_of(_CASES))}
     table = inputs.tables.get((disease, trajectory_table(_CASES)))
-    if table is None or len(bases) > 1 or table["cumulative"].hasnans:
+    if table is None or len(bases) != 1 or table["cumulative"].hasnans:
         return None
     sources = inputs.tables[disease, SOURCES]
     sources = sources[sources["measure"] == _CASES]
     shape = len(sources), table["date"].nunique()
-    if len(table) != shape[0] * shape[1]:
+    has_slip = (sources["source"] == DEPARTMENT.key).any() and (table["flags"] & int(Flag.SUSPECT)).any()
+    if len(table) != shape[0] * shape[1] or table["days_unfilled"].any() or has_slip:
         return None
     new, totals, flags = (
         table[name].to_numpy().reshape(shape) for name in ("new_count", "cumulative", "flags")

@@ -1,6 +1,8 @@
 """Rt from onset curves or report counts."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,33 +11,56 @@ from app.jobs.inputs import StateInputs
 from app.jobs.transmission.daily_cases import DailyCases
 from app.jobs.transmission.stalls import silent_days
 from app.jobs.transmission.tables import Estimated
+from indicators.arrays import Floats, Integers
+from indicators.quality import Flag
 from indicators.series import ever
-from indicators.transmission import rt_from_counts
+from indicators.transmission import Caveat, Rt, rt_from_counts
 from indicators.transmission.parameters import DEFAULTS
 
 
 def estimates_from_counts(
     inputs: StateInputs, counts: DailyCases, without: Collection[str]
 ) -> Iterator[Estimated]:
-    """One for the areas dated by report, and one for those whose last days are still filling up."""
+    """One for each number of last days that are still filling up."""
     areas, days = pd.Index(counts.sources["area"]), counts.days
     new, flags = counts.new, counts.flags
     known = ~np.isnan(new)
     keep = ever(known) & ever(known[:, ::-1])[:, ::-1]
-    by_report = counts.sources["basis"].to_numpy() == "report"
+    unfilled = _unfilled_days(counts.sources)
     # A curve by onset always falls silent at its end, and those days get no estimate anyway.
-    days_left = np.cumsum(keep[:, ::-1], axis=1)[:, ::-1]
-    filling = ~by_report[:, None] & (days_left <= DEFAULTS.incomplete_onset_days)
+    filling = np.cumsum(keep[:, ::-1], axis=1)[:, ::-1] <= unfilled[:, None]
+    filling &= unfilled[:, None] > 0
     silent = silent_days(inputs, areas.tolist(), np.where(filling, np.nan, new)) & ~filling
     wanted = ~areas.isin(list(without)) & known.any(axis=1)
-    for by_onset in (False, True):
-        if (rows := wanted & (by_report != by_onset)).any():
-            yield Estimated(
-                areas[rows],
-                days,
-                rt_from_counts(new[rows], by_onset=by_onset),
-                keep[rows],
-                np.where(filling, 0, flags)[rows],
-                silent[rows],
-                {"observed": new[rows]},
-            )
+    for left_out in np.unique(unfilled[wanted]).tolist():
+        rows = wanted & (unfilled == left_out)
+        yield Estimated(
+            areas[rows],
+            days,
+            _estimate(new[rows], None if counts.slips is None else counts.slips[rows], flags[rows], left_out),
+            keep[rows],
+            np.where(filling, 0, flags)[rows],
+            silent[rows],
+            {"observed": new[rows]},
+        )
+
+
+def _estimate(new: Floats, slips: Floats | None, flags: Integers, left_out: int) -> Rt:
+    """A week whose category hangs on a suspect figure is withheld."""
+    estimate = partial(
+        rt_from_counts, by_onset=left_out > 0, parameters=replace(DEFAULTS, incomplete_onset_days=left_out)
+    )
+    rt, odd = estimate(new), (flags & Flag.SUSPECT).any(axis=1)
+    if slips is not None and odd.any():
+        caveat = rt.instant.caveat[odd]
+        hangs = (caveat == Caveat.NONE) & (estimate((new - slips)[odd]).category != rt.category[odd])
+        rt.instant.caveat[odd] = np.where(hangs, Caveat.IMPLAUSIBLE, caveat)
+    return rt
+
+
+def _unfilled_days(sources: pd.DataFrame) -> Integers:
+    """Rt turns on a few percent, so dates of illness with an unknown delay get a wider berth."""
+    is_guessed = (sources["basis"] != "report") & (sources["is_delay_known"] == 0)
+    return np.maximum(
+        sources["unfilled_days"].to_numpy(int), is_guessed.to_numpy() * DEFAULTS.incomplete_onset_days
+    )

@@ -25,6 +25,7 @@ from app.presentation.trajectory.classes import (
     is_growing,
     status_shades,
 )
+from app.presentation.unfilled import day_of
 from app.presentation.view import View
 from app.presentation.words import BLANK, as_of, number
 from indicators.quality import Flag
@@ -85,7 +86,7 @@ def _table(latest: Mapping[str, pd.DataFrame], lead: str) -> Table:
     def burden(code: str, rows: pd.DataFrame) -> list[str | Cell]:
         if code not in rows.index:
             return [BLANK, BLANK]
-        count, older = number(rows.at[code, "two_week_count"]), as_of(rows.at[code, "date"], newest)
+        count, older = number(rows.at[code, "two_week_count"]), as_of(day_of(rows.loc[code]), newest)
         return [Cell(count, detail=older) if older else count, number(rows.at[code, "two_week_rate"], 1)]
 
     rows: list[list[str | Cell]] = [

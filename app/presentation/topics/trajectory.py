@@ -17,11 +17,13 @@ from app.presentation.trajectory.classes import (
     REBOUND_MAP,
     SERIES,
     STATUS_MAPS,
+    hangs,
     not_reporting,
     status_shade,
 )
 from app.presentation.trajectory.reasons import METHODS, reasons, status_sentence, swings_weekly
 from app.presentation.trajectory.summary import CASE_CRITERION, summary_lines
+from app.presentation.unfilled import day_of, unfilled_sentence
 from app.presentation.view import View
 from app.presentation.words import as_of, beside, capitalised, counted, long_date, number, reporting_part
 from indicators.quality import Flag
@@ -38,20 +40,24 @@ def _finding(measure: str, view: View, area: str) -> list[str]:
     if view.is_stale(SERIES[measure], row["date"]):
         return []
     count = counted(row["two_week_count"], measure.removesuffix("s"))
-    figures = f"The two weeks to {long_date(row['date'])} brought {count}{_change(measure, view, area, row)}."
+    if (margin := row.get("two_week_margin", 0)) > 0:
+        count = (
+            f"{number(row['two_week_count'] - margin)} to {number(row['two_week_count'] + margin)} {measure}"
+        )
+        count += " (some small counts are suppressed)"
+    figures = f"The two weeks to {long_date(day_of(row))} brought {count}{_change(measure, view, area, row)}."
     if int(row["flags"]) & Flag.PARTIAL_COVERAGE:
         name = reporting_part(
             name, population_behind(view, measure, area) / view.areas.at[area, "population"]
         )
     sentence = capitalised(status_sentence(name, measure, rows))
-    if row["two_week_count"] <= CASES.few:
-        return [sentence]
-    return [sentence, figures]
+    is_few = row["two_week_count"] <= CASES.few and not hangs(row)
+    return list(filter(None, (sentence, "" if is_few else figures, unfilled_sentence(row))))
 
 
 def _change(measure: str, view: View, area: str, row: pd.Series) -> str:
     counts = view.history(SERIES[measure], area)["two_week_count"]
-    before = counts.get(row["date"] - pd.Timedelta(days=CASES.burden_days))
+    before = counts.get(day_of(row) - pd.Timedelta(days=CASES.burden_days))
     if pd.isna(before) or before < 0:
         return ""
     against = f", against {number(before)} in the two weeks before"
@@ -70,10 +76,10 @@ def _tiles(measure: str, view: View, area: str) -> list[Tile]:
         return []
     row = rows.iloc[0]
     shade, caution = status_shade(row), flag_labels(row["flags"])
-    if swings_weekly(row) and shade != STALLED:
+    if swings_weekly(row) and shade != STALLED and not hangs(row):
         shade = _UNCLEAR
     rate = beside(row["two_week_rate"], PARAMETERS[measure].elevated_rate, 1)
-    detail = ". ".join(filter(None, (f"{rate} per 100,000", as_of(row["date"], view.day), caution)))
+    detail = ". ".join(filter(None, (f"{rate} per 100,000", as_of(day_of(row), view.day), caution)))
     label = f"{measure.capitalize()}, past two weeks"
     tiles = [Tile(label, number(row["two_week_count"]), detail, shade.label, shade.tone)]
     return [*tiles, _downward_tile(row, not_reporting(rows).iloc[0])] if measure == "cases" else tiles
@@ -83,6 +89,8 @@ def _downward_tile(row: pd.Series, stalled: bool) -> Tile:
     tile = partial(Tile, "Downward trajectory in cases", counted(row["days_downward"], "day"))
     if stalled:
         return tile("Days without reports count as downward", "Cannot be trusted", "warning")
+    if hangs(row, "run"):
+        return tile("It hangs on one figure that may be mistyped", "Cannot be trusted", "warning")
     if row["rebound"]:
         return tile(f"Had once completed {CASES.cycle_days} days", "In rebound", "bad")
     if row["grace_days_used"]:
@@ -105,8 +113,9 @@ def _area_blocks(measure: str, view: View, area: str) -> list[Block]:
     title, row = measure.capitalize(), view.latest_row(SERIES[measure], area)
     if row is None:
         too_few = f"A status needs {CASES.burden_days + 1} days of reports in a row."
+        too_few += " Days that are not yet filled, or mostly suppressed, do not count."
         return [Heading(title), Notice("No status yet", too_few, "neutral"), chart]
-    history = view.history(SERIES[measure], area).loc[: row["date"]]
+    history = view.history(SERIES[measure], area).loc[: day_of(row)]
     return [
         Heading(title, _unallocated(measure, view, area)),
         *view.stale_notice(SERIES[measure], row["date"], f"Figures for {measure}"),

@@ -4,8 +4,9 @@ from app.jobs.inputs import COUNTY_LEVEL
 from app.presentation.blocks import Cell, Table, Tile
 from app.presentation.flags import flag_labels
 from app.presentation.maps import is_divided
-from app.presentation.trajectory.classes import SERIES, is_downward, is_growing, status_shades
+from app.presentation.trajectory.classes import SERIES, in_rebound, is_downward, is_growing, status_shades
 from app.presentation.trajectory.summary import is_worsening
+from app.presentation.unfilled import rests_on
 from app.presentation.view import View
 from app.presentation.words import as_of, capitalised, counted, long_date, number, plural
 
@@ -21,7 +22,7 @@ def county_tile(view: View) -> list[Tile]:
     # Days of grace let a county grow and still count downward days, so the two numbers overlap.
     both = (worse & downward).sum()
     overlap = f" ({both} despite growth)" if both else ""
-    details = (f"Counting downward days: {downward.sum()}{overlap}", as_of(rows["date"].max(), view.day))
+    details = (f"Counting downward days: {downward.sum()}{overlap}", as_of(rests_on(rows).max(), view.day))
     return [Tile(label, f"{worse.sum()} of {len(rows)}", ". ".join(filter(None, details)))]
 
 
@@ -30,14 +31,14 @@ def turned_for_the_worse(view: View, level: str = COUNTY_LEVEL) -> list[Table]:
     areas = view.areas_at(level)
     now = view.latest(_CASES, areas)
     newest = now["date"].max()
-    previous = view.report_before(newest)
+    previous = view.report_before(rests_on(now).max())
     before = previous.latest(_CASES, areas)
     if now.empty or before.empty or view.is_stale(_CASES, newest) or not is_divided(view, level):
         return []
     credit = view.credit(_CASES, areas, newest)
     now = now[now.index.isin(before.index)]
     before = before.loc[now.index]
-    grows, rebounds = is_growing(now) & ~is_growing(before), now["rebound"] > before["rebound"]
+    grows, rebounds = is_growing(now) & ~is_growing(before), in_rebound(now) & ~in_rebound(before)
     turned = now[grows | rebounds].sort_values("two_week_count", ascending=False)
     was = dict(zip(before.index, status_shades(before), strict=True))
 

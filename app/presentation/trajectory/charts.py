@@ -2,10 +2,12 @@
 
 import pandas as pd
 
-from app.presentation.blocks import Bars, Chart, Line, Strip
-from app.presentation.palette import ACCENT, NO_DATA, STALLED
-from app.presentation.trajectory.classes import SERIES, STATUS_SHADES, status_shades
+from app.presentation.blocks import Bars, Chart, Layer, Line, Strip
+from app.presentation.palette import ACCENT, GREY, MUTED, NO_DATA, STALLED
+from app.presentation.trajectory.classes import IN_DOUBT, SERIES, STATUS_SHADES, status_shades
+from app.presentation.unfilled import NOT_YET_COMPLETE
 from app.presentation.view import View
+from indicators.quality import Flag
 from indicators.trajectory.definitions import PER
 
 _QUIET_DAYS_SHOWN = 14
@@ -28,11 +30,23 @@ def curve_chart(view: View, measure: str, area: str) -> Chart | None:
     if pd.notna(first_reported):
         history = history.loc[first_reported - pd.Timedelta(days=_QUIET_DAYS_SHOWN) :]
     per_resident = population_behind(view, measure, area) / PER
-    layers = (
-        Bars(f"Reported {measure}", history.index, history["new_count"]),
-        Line("Smoothed, as fitted each day", history.index, history["spline"] * per_resident, ACCENT),
-        Strip("Status", history.index, status_shades(history), [*STATUS_SHADES.values(), STALLED, NO_DATA]),
-    )
+    unfilled = (history["flags"] & int(Flag.UNFILLED)) > 0
+    days, new = history.index, history["new_count"]
+    shades = [
+        NOT_YET_COMPLETE if late else each
+        for each, late in zip(status_shades(history), unfilled, strict=True)
+    ]
+    layers: list[Layer] = [Bars(f"Reported {measure}", days, new.mask(unfilled))]
+    if unfilled.any():
+        layers.append(Bars(NOT_YET_COMPLETE.label, days, new.where(unfilled), GREY))
+    if "nowcast" in history and history["nowcast"].notna().any():
+        layers.append(Line("Expected once complete", days, history["nowcast"], MUTED, "dashed"))
+    layers += [
+        Line("Smoothed, as fitted each day", days, history["spline"].mask(unfilled) * per_resident, ACCENT),
+        Strip(
+            "Status", days, shades, [*STATUS_SHADES.values(), STALLED, IN_DOUBT, NOT_YET_COMPLETE, NO_DATA]
+        ),
+    ]
     note = "Bars below zero are the source's corrections." if (history["new_count"] < 0).any() else ""
     credit = view.credit(SERIES[measure], [area], history.index[-1], note)
     return Chart(

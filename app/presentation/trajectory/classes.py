@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import pandas as pd
 
 from app.jobs.steps.trajectory import PARAMETERS, trajectory_table
 from app.presentation.maps import Figure, MapIndicator, by_upper_bounds
 from app.presentation.palette import BLUES, NO_DATA, ORANGES, STALLED, WARM_PALE, Shade
+from app.presentation.unfilled import dated
 from app.presentation.view import Series
 from app.presentation.words import number
 from indicators.quality import NOT_REPORTING
@@ -27,6 +29,7 @@ STATUS_SHADES = {
     Status.NONE_IN_TWO_WEEKS.code: Shade("None in two weeks", "#e6f0f8", "good"),
     Status.NONE_EVER.code: Shade("None ever reported", "#ffffff"),
 }
+IN_DOUBT = Shade("Hangs on one odd figure", "#d9b8d4", "warning")
 
 _BURDEN_BOUNDS = {"cases": (0, 10, 50, 100), "deaths": (0, 5, 25, 50)}
 _BURDEN_NAMES = ("Low", "Moderate", "Moderately high")
@@ -49,12 +52,26 @@ def not_reporting(rows: pd.DataFrame) -> pd.Series:
     return (rows["flags"] & int(NOT_REPORTING)) > 0
 
 
+def in_doubt(rows: pd.DataFrame, of: str = "status") -> pd.Series:
+    """Whether the `status`, or the downward `run`, would be another without a figure that may be mistyped."""
+    return rows.get(f"{of}_in_doubt", pd.Series(False, rows.index)).eq(True)
+
+
+def hangs(row: pd.Series | dict[str, Any], of: str = "status") -> bool:
+    """`in_doubt`, for one row."""
+    return bool(row.get(f"{of}_in_doubt") == 1)
+
+
 def is_growing(rows: pd.DataFrame) -> pd.Series:
-    return rows["status"].isin([status.code for status in GROWTH])
+    return rows["status"].isin([status.code for status in GROWTH]) & ~in_doubt(rows)
+
+
+def in_rebound(rows: pd.DataFrame) -> pd.Series:
+    return (rows["rebound"] > 0) & ~in_doubt(rows, "run")
 
 
 def is_downward(rows: pd.DataFrame, days: int = 1) -> pd.Series:
-    return (rows["days_downward"] >= days) & ~not_reporting(rows)
+    return (rows["days_downward"] >= days) & ~not_reporting(rows) & ~in_doubt(rows, "run")
 
 
 def _or_stalled(shade: Shade, flags: int) -> Shade:
@@ -62,16 +79,22 @@ def _or_stalled(shade: Shade, flags: int) -> Shade:
     return STALLED if flags & int(NOT_REPORTING) and shade.tone != "bad" else shade
 
 
-def _unless_stalled(rows: pd.DataFrame, shades: Sequence[Shade]) -> list[Shade]:
+def _unless_stalled(rows: pd.DataFrame, shades: Sequence[Shade], of: str = "") -> list[Shade]:
+    if of:
+        shades = [IN_DOUBT if odd else shade for shade, odd in zip(shades, in_doubt(rows, of), strict=True)]
     return [_or_stalled(*each) for each in zip(shades, rows["flags"].tolist(), strict=True)]
 
 
 def status_shades(rows: pd.DataFrame) -> list[Shade]:
-    return _unless_stalled(rows, [STATUS_SHADES.get(code, NO_DATA) for code in rows["status"].tolist()])
+    return _unless_stalled(
+        rows, [STATUS_SHADES.get(code, NO_DATA) for code in rows["status"].tolist()], "status"
+    )
 
 
 def status_shade(row: pd.Series) -> Shade:
-    return _or_stalled(STATUS_SHADES.get(row["status"], NO_DATA), int(row["flags"]))
+    return _or_stalled(
+        IN_DOUBT if hangs(row) else STATUS_SHADES.get(row["status"], NO_DATA), int(row["flags"])
+    )
 
 
 def _burden_legend(measure: str) -> list[Shade]:
@@ -95,7 +118,7 @@ def _downward_shades(rows: pd.DataFrame) -> list[Shade]:
     shades = by_upper_bounds(rows["days_downward"], _DOWNWARD_BOUNDS, _DOWNWARD_SHADES)
     few = rows["cumulative"] <= CASES.few
     return _unless_stalled(
-        rows, [_FEW_EVER if is_few else shade for shade, is_few in zip(shades, few, strict=True)]
+        rows, [_FEW_EVER if is_few else shade for shade, is_few in zip(shades, few, strict=True)], "run"
     )
 
 
@@ -106,16 +129,18 @@ def share_sentence(count: int, of_all: str, singular: str, plural: str) -> str:
 def _burden_headline(measure: str, rows: pd.DataFrame, of_all: str) -> str:
     high = _BURDEN_BOUNDS[measure][-1]
     claim = f"had more than {high} new {measure} per 100,000 residents in the past two weeks"
-    return share_sentence((rows["two_week_rate"] > high).sum(), of_all, claim, claim)
+    return dated(rows, share_sentence((rows["two_week_rate"] > high).sum(), of_all, claim, claim))
 
 
 def _status_headline(measure: str, rows: pd.DataFrame, of_all: str) -> str:
-    return share_sentence(is_growing(rows).sum(), of_all, f"has growing {measure}", f"have growing {measure}")
+    claim = f"growing {measure}"
+    return dated(rows, share_sentence(is_growing(rows).sum(), of_all, f"has {claim}", f"have {claim}"))
 
 
 def _downward_headline(rows: pd.DataFrame, of_all: str) -> str:
     claim = f"been on a downward trajectory in cases for {CASES.cycle_days} days or more"
-    return share_sentence(is_downward(rows, CASES.cycle_days).sum(), of_all, f"has {claim}", f"have {claim}")
+    count = is_downward(rows, CASES.cycle_days).sum()
+    return dated(rows, share_sentence(count, of_all, f"has {claim}", f"have {claim}"))
 
 
 def _figures(measure: str) -> dict[str, Figure]:
@@ -177,7 +202,11 @@ REBOUND_MAP = MapIndicator(
     f"No longer downward, after once completing {CASES.cycle_days} days",
     SERIES["cases"],
     [_REBOUND, _NO_REBOUND],
-    lambda rows: _unless_stalled(rows, [_REBOUND if rebound else _NO_REBOUND for rebound in rows["rebound"]]),
+    lambda rows: _unless_stalled(
+        rows, [_REBOUND if rebound else _NO_REBOUND for rebound in rows["rebound"]], "run"
+    ),
     _led_by("slope", "cases"),
-    lambda rows, of_all: share_sentence(rows["rebound"].sum(), of_all, "is in rebound", "are in rebound"),
+    lambda rows, of_all: dated(
+        rows, share_sentence(in_rebound(rows).sum(), of_all, "is in rebound", "are in rebound")
+    ),
 )

@@ -4,7 +4,8 @@ import pandas as pd
 
 from app.jobs.steps.trajectory import PARAMETERS
 from app.presentation.blocks import Prose
-from app.presentation.trajectory.classes import STATUS_SHADES, not_reporting
+from app.presentation.trajectory.classes import STATUS_SHADES, hangs, not_reporting
+from app.presentation.unfilled import dated
 from app.presentation.words import beside, counted, long_date, number
 from indicators.quality import Flag
 from indicators.trajectory import CASES, DEATHS, Status, TrajectoryParameters
@@ -13,7 +14,8 @@ METHODS = (
     (
         "Burden.",
         "New reports in the past two weeks, unsmoothed, and per 100,000 residents. Dates are those of report, "
-        "which lag the start of illness. A state's figures include reports that have no county.",
+        "which lag the start of illness, unless the source says otherwise. Last days that are not yet filled are "
+        "left out. A state's figures include reports that have no county.",
     ),
     (
         "Epidemic curve status.",
@@ -21,7 +23,8 @@ METHODS = (
         f"day. Growth is a slope of {CASES.growth_slope:g} per 100,000 a day or more; sustained decline is "
         f"{CASES.decline_days} falling days; the rest is a plateau. Elevated is over {CASES.elevated_rate:g} cases, "
         f"or {DEATHS.elevated_rate:g} deaths, per 100,000 in two weeks. This is CDC's method of June 2020, except "
-        f"that by default a fit looks back {CASES.fit_days} days at most.",
+        f"that by default a fit looks back {CASES.fit_days} days at most, and takes the 7-day mean where "
+        "reports have a weekly rhythm.",
     ),
     (
         "Downward trajectory and rebound.",
@@ -42,10 +45,16 @@ def swings_weekly(row: pd.Series) -> bool:
 
 def status_sentence(name: str, measure: str, rows: pd.DataFrame) -> str:
     """Where the area of the one row stands."""
+    return dated(rows, _standing(name, measure, rows))
+
+
+def _standing(name: str, measure: str, rows: pd.DataFrame) -> str:
     row, noun = rows.iloc[0], measure.removesuffix("s")
     status = Status[row["status"].upper()]
     if not_reporting(rows).iloc[0]:
         return f"Reports of {measure} in {name} may have stalled, so the trend cannot be trusted."
+    if hangs(row):
+        return f"The trend in new {measure} in {name} is unclear: it hangs on one figure, which may be a backlog or mistyped."
     if row["two_week_count"] < 0:
         return f"The count of {measure} in {name} was corrected downward, so the trend is unclear."
     if swings_weekly(row):
@@ -73,6 +82,10 @@ def reasons(measure: str, history: pd.DataFrame, population: float) -> Prose:
     points = [("Level.", _level(measure, row, status, population, parameters))]
     if status >= Status.SUSTAINED_DECLINE:
         points.append(("Direction.", _direction(row, status, parameters)))
+    if hangs(row) or hangs(row, "run"):
+        points.append(
+            ("In doubt.", "With a usual figure in place of the odd one, the verdict would be another.")
+        )
     points.append(("Downward days.", _downward(history, parameters)))
     if row["cycles"]:
         points.append(("Rebound.", _rebound(measure, row, parameters)))
@@ -122,7 +135,10 @@ def _downward(history: pd.DataFrame, parameters: TrajectoryParameters) -> str:
             f"None at present. The last run reached {counted(runs.iloc[-1], 'day')} on {long_date(runs.index[-1])}, "
             f"and ended with a {parameters.grace_days + 1}th day in a row that was not downward."
         )
-    run = f"{counted(row['days_downward'], 'day')}, since {long_date(days[days == 1].index[-1])}."
+    began = row.name - pd.Timedelta(days=row["days_downward"] - 1)
+    if int(row["flags"]) & Flag.GAP:  # the count was paused
+        began = min(began, max(days.index[days == 1], default=began))
+    run = f"{counted(row['days_downward'], 'day')}, since {long_date(began)}."
     if not row["grace_days_used"]:
         return run
     left = parameters.grace_days + 1 - row["grace_days_used"]

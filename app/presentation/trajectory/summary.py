@@ -8,15 +8,33 @@ import pandas as pd
 from app.presentation.flags import flag_labels
 from app.presentation.lookup import records
 from app.presentation.summary import Criterion, SummaryLine, Verdict, counties_within
-from app.presentation.trajectory.classes import SERIES, STATUS_SHADES, is_downward, is_growing, not_reporting
+from app.presentation.trajectory.classes import (
+    SERIES,
+    STATUS_SHADES,
+    hangs,
+    in_doubt,
+    in_rebound,
+    is_downward,
+    is_growing,
+    not_reporting,
+)
+from app.presentation.unfilled import day_of
 from app.presentation.view import View
-from app.presentation.words import counted, number
+from app.presentation.words import as_of, counted, number
 from indicators.quality import NOT_REPORTING
 from indicators.trajectory import CASES
 
+_CAN_HANG = {"status": "status", "days_downward": "run"}
+
 
 def _column(measure: str, name: str) -> Callable[[View], pd.Series]:
-    return lambda view: view.current(SERIES[measure]).get(name, pd.Series())
+    def values(view: View) -> pd.Series:
+        rows = view.current(SERIES[measure])
+        if name in _CAN_HANG:
+            rows = rows[~in_doubt(rows, _CAN_HANG[name])]
+        return rows.get(name, pd.Series())
+
+    return values
 
 
 def _counties(holds: Callable[[pd.DataFrame], pd.Series]) -> Callable[[View], pd.Series]:
@@ -28,7 +46,7 @@ def _counties(holds: Callable[[pd.DataFrame], pd.Series]) -> Callable[[View], pd
 
 
 def is_worsening(rows: pd.DataFrame) -> pd.Series:
-    return is_growing(rows) | (rows["rebound"] > 0)
+    return is_growing(rows) | in_rebound(rows)
 
 
 def summary_lines(measure: str) -> list[SummaryLine]:
@@ -81,12 +99,9 @@ def _judge(view: View) -> dict[str, Verdict]:
     rows = view.current(SERIES["cases"])
     if rows.empty:
         return {}
-    return {
-        area: _verdict(row)
-        for area, row in records(
-            rows, "days_downward", "grace_days_used", "rebound", "has_been_elevated", "flags"
-        )
-    }
+    wanted = ["date", "days_unfilled", "run_in_doubt", "flags"]
+    wanted += ["days_downward", "grace_days_used", "rebound", "has_been_elevated"]
+    return {area: _verdict(row) for area, row in records(rows.filter(wanted))}
 
 
 def _verdict(row: dict[str, Any]) -> Verdict:
@@ -94,7 +109,9 @@ def _verdict(row: dict[str, Any]) -> Verdict:
     met = bool(row["days_downward"] >= CASES.cycle_days)
     if row["flags"] & NOT_REPORTING:
         return Verdict(None, figure, "Reports may have stalled, and days without reports count as downward.")
-    remarks = []
+    if hangs(row, "run"):
+        return Verdict(None, figure, "It hangs on one figure that may be mistyped.")
+    remarks = [f"{as_of(day_of(row), row['date'])}."] if row.get("days_unfilled") else []
     if row["grace_days_used"]:
         remarks.append(
             f"No longer falling: {number(row['grace_days_used'])} of {CASES.grace_days} days of grace used."

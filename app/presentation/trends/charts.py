@@ -11,7 +11,9 @@ from app.presentation.maps import by_upper_bounds
 from app.presentation.palette import ACCENT, MUTED, TONE_COLOURS, WARM
 from app.presentation.seasons import seasons_chart
 from app.presentation.trends.classes import level_classes
+from app.presentation.trends.reasons import fitted_window
 from app.presentation.trends.signals import Signal, illness, signal_of
+from app.presentation.unfilled import NOT_YET_COMPLETE, day_of
 from app.presentation.view import View
 from app.presentation.words import capitalised, counted
 from indicators.quality import WEEK
@@ -35,7 +37,7 @@ def trend_chart(view: View, measure: str, area: str, periods: int | None = None)
     shown = shown.loc[(shown["total" if measure != VOLUME else "count"] > 0).idxmax() :]
 
     unit = signal.unit
-    layers: list[Layer] = [*_periods(signal, shown.index[0], shown.index[-1])]
+    layers: list[Layer] = [*_periods(signal, shown.index[0], _last_row(shown))]
     if measure == VOLUME:
         layers.append(Bars("Tests", shown.index, shown["value"]))
     elif measure == POSITIVITY and (coloured := _by_volume(view, signal, area, shown)):
@@ -82,24 +84,30 @@ def _title(view: View, signal: Signal) -> str:
     return f"Emergency visits for {illness(view)}" if signal.measure == VISITS else capitalised(signal.name)
 
 
-def _periods(signal: Signal, first: pd.Timestamp, report_date: pd.Timestamp) -> list[Period]:
-    start, end = (DAILY_RULES if signal.is_daily else WEEKLY_RULES).window(report_date)
+def _last_row(shown: pd.DataFrame) -> pd.Series:
+    return shown.tail(1).reset_index().iloc[0]
+
+
+def _periods(signal: Signal, first: pd.Timestamp, row: pd.Series) -> list[Period]:
+    report_date, is_unfilled = row["date"], day_of(row) < row["date"]
+    start, end = fitted_window(signal, row, day_of(row))
     periods = [Period("Fitted window", max(start, first), end)] if end >= first else []
-    if signal.is_daily:
+    if signal.is_daily or is_unfilled:
+        name = NOT_YET_COMPLETE.label if is_unfilled else "Guard band, not fitted"
         guard_start = max(end + pd.Timedelta(days=1), first)
-        periods.append(Period("Guard band, not fitted", guard_start, report_date, _GUARD_COLOUR))
+        periods.append(Period(name, guard_start, report_date, _GUARD_COLOUR))
     return periods
 
 
 def _fit(signal: Signal, shown: pd.DataFrame) -> list[Line]:
-    row = shown.iloc[-1]
+    row = _last_row(shown)
     if pd.isna(row["slope"]):
         return []
     if signal.is_daily:
-        days = pd.date_range(*DAILY_RULES.window(shown.index[-1]))
+        days = pd.date_range(*DAILY_RULES.window(day_of(row)))
         fitted = DAILY_RULES.fitted_shares(row["intercept"], row["slope"])
     else:
-        days = pd.date_range(*WEEKLY_RULES.window(shown.index[-1]), freq="7D")
+        days = pd.date_range(*WEEKLY_RULES.window(day_of(row)), freq="7D")
         fitted = WEEKLY_RULES.fitted_rates(row["intercept"], row["slope"])
     # Not beyond the days that were fitted, where a steep line would run away.
     used = days[days.isin(shown.index[shown["value"].notna()])]

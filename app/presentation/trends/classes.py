@@ -10,8 +10,9 @@ from app.jobs.steps.trends import DAILY_RULES, POSITIVITY, VISITS, VOLUME, WEEKL
 from app.observations import CADENCE_DAYS
 from app.presentation.maps import Figure, MapIndicator, by_upper_bounds
 from app.presentation.palette import BLUES, NO_DATA, ORANGES, RULE, STALLED, Shade
-from app.presentation.trajectory.classes import not_reporting, share_sentence
+from app.presentation.trajectory.classes import IN_DOUBT, in_doubt, not_reporting, share_sentence
 from app.presentation.trends.signals import Signal, data_end
+from app.presentation.unfilled import dated
 from app.presentation.view import View
 from app.presentation.words import capitalised, number
 from indicators.trends.shares import LEVEL_DAYS
@@ -62,15 +63,18 @@ def is_doubtful(signal: Signal, rows: pd.DataFrame) -> pd.Series:
 def trend_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
     shades = _trend_shades(signal)
     return [
-        STALLED if doubtful else shades[trend, bool(robust)]
-        for trend, robust, doubtful in zip(
-            rows["trend"], rows["robust"], is_doubtful(signal, rows), strict=True
+        STALLED if doubtful else IN_DOUBT if odd else shades[trend, bool(robust)]
+        for trend, robust, doubtful, odd in zip(
+            rows["trend"], rows["robust"], is_doubtful(signal, rows), in_doubt(rows), strict=True
         )
     ]
 
 
 def trend_shade(signal: Signal, row: pd.Series) -> Shade:
-    return trend_shades(signal, pd.DataFrame({name: [row[name]] for name in ("trend", "robust", "flags")}))[0]
+    return trend_shades(
+        signal,
+        pd.DataFrame({name: [row.get(name)] for name in ("trend", "robust", "flags", "status_in_doubt")}),
+    )[0]
 
 
 def bounded_shades(bounds: tuple[float, ...], colours: tuple[str, ...], unit: str = "") -> list[Shade]:
@@ -99,9 +103,9 @@ def _level_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
 
 def _trend_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
     word = "decreasing" if signal.measure == VOLUME else "increasing"
-    called = (rows["trend"] == word) & ~is_doubtful(signal, rows)
+    called = (rows["trend"] == word) & ~is_doubtful(signal, rows) & ~in_doubt(rows)
     what = f"an {word} share of {signal.name}" if signal.measure == VISITS else f"{word} {signal.name}"
-    sentence = share_sentence(called.sum(), of_all, f"has {what}", f"have {what}")
+    sentence = dated(rows, share_sentence(called.sum(), of_all, f"has {what}", f"have {what}"))
     robust = (called & rows["robust"]).sum()
     if robust == called.sum():
         return sentence
@@ -118,9 +122,8 @@ def _level_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
         counted, claim = legend[3:], f"had more than {bounds[2]:g}% of tests positive"
     else:
         counted, claim = legend[3:], f"had more than {bounds[2]:g}% of emergency visits for this illness"
-    return share_sentence(
-        sum(shade in counted for shade in _level_shades(signal, rows)), of_all, claim, claim
-    )
+    count = sum(shade in counted for shade in _level_shades(signal, rows))
+    return dated(rows, share_sentence(count, of_all, claim, claim))
 
 
 def _figures(signal: Signal) -> list[Figure]:

@@ -9,6 +9,7 @@ from app.presentation.trends.charts import trend_chart
 from app.presentation.trends.classes import trend_shades
 from app.presentation.trends.reasons import weekly_change
 from app.presentation.trends.signals import Signal, data_end
+from app.presentation.unfilled import rests_on
 from app.presentation.view import View
 from app.presentation.words import capitalised, counted, number
 
@@ -57,7 +58,7 @@ def trend_table_of(view: View, signal: Signal, level: str) -> list[Table]:
         ]
         for (area, row), shade in zip(rows.iterrows(), trend_shades(signal, rows), strict=True)
     ]
-    noun, day = view.noun(level), rows["date"].max()
+    noun, day = view.noun(level), rests_on(rows).max()
     count = {VISITS: "Visits", VOLUME: "Tests"}.get(signal.measure, "Positive tests")
     columns = [
         capitalised(noun),

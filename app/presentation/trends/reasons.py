@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 
@@ -9,12 +10,24 @@ from app.jobs.steps.trends import DAILY_RULES, PER, POSITIVITY, VISITS, VOLUME, 
 from app.presentation.blocks import Notice, Prose
 from app.presentation.flags import flag_notices
 from app.presentation.palette import STALLED
+from app.presentation.trajectory.classes import hangs
 from app.presentation.trends.classes import trend_shade
 from app.presentation.trends.signals import Signal
+from app.presentation.unfilled import day_of
 from app.presentation.view import View
-from app.presentation.words import BLANK, beside, capitalised, counted, number, reporting_part, short_date
+from app.presentation.words import (
+    BLANK,
+    beside,
+    capitalised,
+    counted,
+    long_date,
+    number,
+    reporting_part,
+    short_date,
+)
 from indicators.quality import QUALITY, Flag
 from indicators.trends.shares import INCOMPLETE_SHARE, LEAST_COVERAGE
+from indicators.trends.whole_weeks import WINDOW_DAYS
 
 METHODS = {
     VISITS: (
@@ -64,11 +77,18 @@ def weekly_change(row: pd.Series) -> str:
 
 
 def trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str:
+    sentence = _trend_sentence(view, signal, area, row)
+    return f"{sentence[:-1]}, as of {long_date(day_of(row))}." if day_of(row) < row["date"] else sentence
+
+
+def _trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str:
     name, subject = view.full_name(area), signal.subject(view)
     if is_partial(row):
         name = reporting_part(name, row["coverage"])
     if trend_shade(signal, row) == STALLED:
         return f"Reports from {view.full_name(area)} may have stalled, so {subject} has no trend to rely on."
+    if hangs(row):
+        return f"In {name}, the trend in {subject} is unclear: it hangs on one figure that may be mistyped."
     if row["trend"] == "insufficient_data":
         return f"In {name} there are too few reports to tell a trend in {subject}."
     if row["trend"] == "stable":
@@ -81,7 +101,7 @@ def trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str
 def level_sentence(signal: Signal, row: pd.Series) -> str:
     if pd.isna(row["level"]):
         return ""
-    count, level, period = number(row["level_count"]), signal.text(row["level"]), signal.period(row["date"])
+    count, level, period = number(row["level_count"]), signal.text(row["level"]), signal.period(day_of(row))
     total = number(row["level_total"])
     return {
         VISITS: f"In {period}, {count} of {total} visits ({level}) were for this illness.",
@@ -91,13 +111,21 @@ def level_sentence(signal: Signal, row: pd.Series) -> str:
     }[signal.measure]
 
 
+def is_by_whole_weeks(row: pd.Series) -> bool:
+    return bool(int(row["flags"]) & Flag.REPORTING_RHYTHM)
+
+
+def fitted_window(signal: Signal, row: pd.Series, day: pd.Timestamp) -> tuple[date, date]:
+    rules = replace(DAILY_RULES, window_days=WINDOW_DAYS) if is_by_whole_weeks(row) else DAILY_RULES
+    return (rules if signal.is_daily else WEEKLY_RULES).window(day)
+
+
 def reasons(signal: Signal, row: pd.Series) -> Prose:
-    rules = DAILY_RULES if signal.is_daily else WEEKLY_RULES
-    start, end = rules.window(row["date"])
+    start, end = fitted_window(signal, row, day_of(row))
     used = counted(row["used"], signal.cadence)
     window = f"{short_date(start)} to {short_date(end)}, with figures for {used}."
     if signal.is_daily:
-        window += f" The last {DAILY_RULES.guard_days} days are left out, since their reports may still be arriving."
+        window += f" The last {(row['date'] - end).days} days are left out, since their reports may still be arriving."
     points = [("Window.", window), (f"{trend_shade(signal, row).label}.", _test(signal, row))]
     if signal.is_daily and row["trend"] in ("increasing", "decreasing"):
         points.append(
@@ -131,15 +159,22 @@ def _test(signal: Signal, row: pd.Series) -> str:
         else f"p = {beside(row['p_value'], rules.significance, 3)}"
     )
     test = "CDC's binomial test gives z" if signal.is_daily else "Our test for weekly counts gives t"
+    if is_by_whole_weeks(row):
+        test = "Our test of one whole week against the one before gives z"
     text = f"{test} = {number(row['z'], 1, signed=True)} and {p_value}; a trend needs p under {rules.significance:g}."
     if trend_shade(signal, row) == STALLED:
         return f"{text} That reads as {row['trend']}, but it rests on reports that may have stalled."
+    if hangs(row):
+        return (
+            f"{text} That reads as {row['trend']}, but would not with a usual figure in place of the odd one."
+        )
     return f"{text} That is no proof that nothing changed." if row["trend"] == "stable" else text
 
 
 def cautions(about: str, signal: Signal, row: pd.Series) -> list[Notice]:
     notices = [
-        replace(flag_notices(flag, about)[0], text=_FLAG_TEXT[flag]) for flag in Flag(int(row["flags"]))
+        replace(notice, text=_FLAG_TEXT.get(flag, notice.text))
+        for flag, notice in zip(Flag(int(row["flags"])), flag_notices(row["flags"], about), strict=True)
     ]
     if row["incomplete"]:
         notices.append(

@@ -10,6 +10,7 @@ from app.presentation.trends.charts import trend_chart, trend_seasons_chart
 from app.presentation.trends.classes import LEAST_TESTS, trend_shade
 from app.presentation.trends.reasons import cautions, level_sentence, reasons, trend_sentence
 from app.presentation.trends.signals import NAMES, current_row, data_end, illness, signal_of
+from app.presentation.unfilled import day_of
 from app.presentation.view import View
 from app.presentation.words import as_of, capitalised, counted
 
@@ -24,7 +25,9 @@ def trend_finding(measures: Sequence[str], view: View, area: str) -> list[str]:
                 continue  # the sentence on positivity has given the number of tests
             sentences.append(level_sentence(signal, row))
             if not signal.is_daily and sentences[-1]:
-                sentences += seasons_sentences(view.history(signal.series, area)["value"], signal.text)
+                sentences += seasons_sentences(
+                    view.history(signal.series, area)["value"].loc[: day_of(row)], signal.text
+                )
     return list(filter(None, sentences))
 
 
@@ -40,7 +43,7 @@ def trend_tiles(measures: Sequence[str], view: View, area: str) -> list[Tile]:
                     measure,
                     f"Of only {counted(row['level_total'], 'test')}" if few else "Of tests were positive",
                 ),
-                as_of(data_end(view, signal, [area], row["date"]), view.day),
+                as_of(data_end(view, signal, [area], day_of(row)), view.day),
                 f"Decreasing for {counted(row['run'], signal.cadence)}" if row["run"] else "",
                 flag_labels(row["flags"]),
                 "Latest reports look incomplete" if row["incomplete"] else "",

@@ -12,7 +12,7 @@ from app.presentation.flags import flag_labels
 from app.presentation.lookup import records
 from app.presentation.palette import STALLED
 from app.presentation.summary import SummaryLine, Verdict, counties_within
-from app.presentation.trajectory.classes import not_reporting
+from app.presentation.trajectory.classes import hangs, in_doubt, not_reporting
 from app.presentation.trends.classes import (
     DECREASING,
     INCREASING,
@@ -23,13 +23,15 @@ from app.presentation.trends.classes import (
 )
 from app.presentation.trends.reasons import incomplete_in_window, is_partial
 from app.presentation.trends.signals import Signal, signals
+from app.presentation.unfilled import day_of
 from app.presentation.view import View
-from app.presentation.words import counted, number
+from app.presentation.words import as_of, counted, number
 from indicators.quality import NOT_REPORTING
 from indicators.trends.shares import DECLINE_DAYS
 
 VISITS_GROUP, _TESTING_GROUP = "Emergency visits", "Laboratory testing"
 _NOT_REPORTING = "not_reporting"
+_HANGS = "It hangs on one figure that may be mistyped."
 _LABELS = {
     "increasing": INCREASING,
     "stable": STABLE,
@@ -46,7 +48,7 @@ def _label(signal: Signal, code: str) -> str:
 def _trends(signal: Signal, view: View) -> pd.Series:
     rows = view.current(signal.series)
     return (
-        rows["trend"].astype(str).mask(is_doubtful(signal, rows), _NOT_REPORTING)
+        rows["trend"].astype(str).mask(in_doubt(rows)).mask(is_doubtful(signal, rows), _NOT_REPORTING)
         if len(rows)
         else pd.Series()
     )
@@ -64,7 +66,7 @@ def _robust(signal: Signal, view: View) -> pd.Series:
 
 def _run(signal: Signal, view: View) -> pd.Series:
     rows = view.current(signal.series)
-    return rows.loc[~not_reporting(rows), "run"] if len(rows) else pd.Series()
+    return rows.loc[~not_reporting(rows) & ~in_doubt(rows, "run"), "run"] if len(rows) else pd.Series()
 
 
 def _counties(trends: list[str], view: View) -> pd.Series:
@@ -135,10 +137,13 @@ def _decline(signal: Signal, row: dict[str, Any]) -> Verdict:
         return Verdict(
             None, figure, f"Counties that report have only {row['coverage']:.0%} of the residents."
         )
+    if hangs(row, "run"):
+        return Verdict(None, figure, _HANGS)
     if row["trend"] == "insufficient_data":
         return Verdict(None, TOO_FEW.label, "The counts are too small to show a trend.")
     remarks = [
-        "" if row["run"] else f"Now: {_label(signal, row['trend']).lower()}.",
+        f"{as_of(day_of(row), row['date'])}." if day_of(row) < row["date"] else "",
+        "" if row["run"] or hangs(row) else f"Now: {_label(signal, row['trend']).lower()}.",
         "The latest trend may be day-to-day noise." if row["trend"] != "stable" and not row["robust"] else "",
         "" if signal.is_daily else "Judged on weekly counts, by our own test.",
         f"{flag_labels(row['flags'])}." if row["flags"] else "",
@@ -159,6 +164,12 @@ def _with_volume(decline: Verdict, signal: Signal, volume: dict[str, Any]) -> Ve
         return decline
     if volume["trend"] == "insufficient_data":
         return Verdict(None if decline.met else False, f"{decline.figure}; volume unknown", decline.detail)
+    if hangs(volume):
+        return Verdict(
+            None if decline.met else False,
+            f"{decline.figure}; volume unclear",
+            _HANGS if decline.met else decline.detail,
+        )
     falling, remarks = volume["trend"] == "decreasing", [decline.detail]
     if falling and incomplete_in_window(signal, volume):
         remarks.append("The fall in volume may come of incomplete reports.")
