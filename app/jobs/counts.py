@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import is_county, unallocated
-from app.jobs.filling import Filling, filling_of
+from app.jobs.filling import Filling, days_overdue, filling_of
 from app.jobs.inputs import Feed, StateInputs
 from app.jobs.picking import REPORT_FIRST, Offer, pick_sources
 from app.jobs.totals import totals_to_make
@@ -185,6 +185,10 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
         state, outside = rows.get_loc(inputs.state), two_weeks[rows.get_loc(pool)]
         np.divide(outside, two_weeks[state], out=share[state], where=two_weeks[state] > 0)
         flags[state] |= flag_where(Flag.UNALLOCATED, largely_unallocated(outside, two_weeks[state]))
+
+    if not (feed.provenance.is_basis_stated or filling.is_known) and days[-1] == filling.end:
+        overdue = days_overdue(new, parts)[:, None] - np.arange(len(days))[::-1]
+        past_complete = np.maximum(past_complete, overdue)
 
     # A suppressed cell enters sums, and is never shown as that day's count.
     new[: len(hidden)][~np.isnan(hidden)] = np.nan

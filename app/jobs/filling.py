@@ -1,5 +1,6 @@
 """Which of a feed's last days or weeks are still filling up. Small areas borrow the answer of the whole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from app.feeds.layout import DEPARTMENT
 from app.jobs.inputs import Feed, StateInputs
 from app.observations import CADENCE_DAYS, Dataset, Observed, cumulative_of
-from indicators.arrays import Floats
+from indicators.arrays import Booleans, Floats, Integers
 from indicators.completeness import (
     RULES,
     Dating,
@@ -16,12 +17,14 @@ from indicators.completeness import (
     periods_short_of_complete,
     unfilled_periods,
 )
-from indicators.quality import WEEK
-from indicators.series import bridge_gaps
+from indicators.quality import QUALITY, WEEK
+from indicators.series import bridge_gaps, run_length
+from indicators.transmission.silence import drags_total, overdue_cases
 
 _MOST_VERSIONS = 8
 _OLDEST_VERSION_DAYS = 2 * RULES.settled_days
 _LEAST_TO_NOWCAST = 0.3
+_LEAST_GOING = 0.3
 
 
 @dataclass(frozen=True)
@@ -63,12 +66,20 @@ def filling_of(inputs: StateInputs, feed: Feed, disease: str, measure: str) -> F
     )
     if stated is not None:
         return Filling(observed.values.columns[-1], -(-stated // period) * period, is_known=True)
-    areas, dates = _pooled_areas(observed, inputs.state), observed.values.columns[::-period][::-1]
+    dates = observed.values.columns[::-period][::-1]
 
-    def pooled(version: Observed) -> Floats:
+    def new_counts(version: Observed, areas: pd.Index) -> Floats:
         values = version.values.mask(version.suppressed, 0).reindex(areas, columns=dates).to_numpy()
         if measure.endswith(cumulative_of("")):
-            values = np.diff(bridge_gaps(values, WEEK // period - 1), prepend=np.nan)
+            return np.diff(bridge_gaps(values, WEEK // period - 1), prepend=np.nan)
+        return values
+
+    areas = _fullest(observed, inputs.state)
+    if period == 1:
+        areas = areas[_still_reporting(new_counts(observed, areas))]
+
+    def pooled(version: Observed) -> Floats:
+        values = new_counts(version, areas)
         known = np.flatnonzero(~np.isnan(values).all(axis=0))
         return values.sum(axis=0)[: known.max(initial=-1) + 1]
 
@@ -87,8 +98,32 @@ def filling_of(inputs: StateInputs, feed: Feed, disease: str, measure: str) -> F
     return Filling(end, periods * period)
 
 
-def _pooled_areas(observed: Observed, state: str) -> pd.Index:
+def _fullest(observed: Observed, state: str) -> pd.Index:
     """Those with the fullest recent record, so that a county's missing row is not taken for a delay."""
     known = (observed.values.notna() | observed.suppressed).iloc[:, -RULES.fitted_days :].sum(axis=1)
     fullest = known.index[known == known.max()]
-    return pd.Index([state]) if state in fullest else fullest
+    if state not in fullest:
+        return fullest
+    return fullest.drop(state) if len(fullest) == len(known) > 1 else pd.Index([state])
+
+
+def _still_reporting(new: Floats) -> Booleans:
+    """A county that falls silent while the rest go on tells nothing of their delay."""
+    new = new[:, -RULES.fitted_days :]
+    going, size = overdue_cases(new)[:, -1] == 0, np.nansum(np.abs(new), axis=1)
+    return going | (size[going].sum() < _LEAST_GOING * size.sum())
+
+
+def days_overdue(new: Floats, parts: Sequence[Integers]) -> Integers:
+    """For each area: the days of a silence at its end that is too short yet to be called a stall.
+
+    The last rows are totals of their `parts`, and wait for any that hold back enough.
+    """
+    new = new[:, -RULES.fitted_days :]
+    overdue = overdue_cases(new)
+    silent = run_length(new == 0)[:, -1]
+    days = np.where((overdue[:, -1] > 0) & (silent < QUALITY.stall_days), silent, 0)
+    for total, members in enumerate(parts, len(new) - len(parts)):
+        if drags_total(overdue[members], new[total])[-1]:
+            days[total] = days[members].max()
+    return days

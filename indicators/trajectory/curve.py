@@ -72,5 +72,10 @@ def _fit_unbroken(cumulative: Floats, population: Floats, parameters: Trajectory
         falling_latest_first = fit[:0:-1] < -_ROUNDING * np.abs(fit[0])
         falling_days[day] = np.logical_and.accumulate(falling_latest_first).sum(axis=0)
 
+    if parameters.whole_weeks:
+        # The dip of a holiday bends the spline, though its week may be much like the one before.
+        has_fallen = (daily_rate <= (1 - parameters.weekly_fall) * lagged(daily_rate, WEEK)).T
+        falling_days = np.minimum(falling_days, parameters.decline_days - ~has_fallen)
+
     two_week_count = cumulative - lagged(cumulative, parameters.burden_days)
     return Curve(mean_cumulative, two_week_count, daily_rate, spline.T, slope.T, falling_days.T)

@@ -48,6 +48,8 @@ class TrajectoryParameters:
     """Ours: the most days in one fit, since a fixed `spar` stiffens as a series grows. None fits them all."""
     whole_weeks: bool = False
     """Ours: fit the 7-day mean, in which no weekday counts more than another."""
+    weekly_fall: float = 0.05
+    """With `whole_weeks`, a sustained decline also needs the last week to be this far under the one before."""
 
 
 CASES = TrajectoryParameters()

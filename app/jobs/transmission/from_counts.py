@@ -37,7 +37,7 @@ def estimates_from_counts(
         yield Estimated(
             areas[rows],
             days,
-            _estimate(new[rows], None if counts.slips is None else counts.slips[rows], flags[rows], left_out),
+            _estimate(new[rows], None if counts.slips is None else counts.slips[rows], left_out),
             keep[rows],
             np.where(filling, 0, flags)[rows],
             silent[rows],
@@ -45,13 +45,13 @@ def estimates_from_counts(
         )
 
 
-def _estimate(new: Floats, slips: Floats | None, flags: Integers, left_out: int) -> Rt:
+def _estimate(new: Floats, slips: Floats | None, left_out: int) -> Rt:
     """A week whose category hangs on a suspect figure is withheld."""
     estimate = partial(
         rt_from_counts, by_onset=left_out > 0, parameters=replace(DEFAULTS, incomplete_onset_days=left_out)
     )
-    rt, odd = estimate(new), (flags & Flag.SUSPECT).any(axis=1)
-    if slips is not None and odd.any():
+    rt = estimate(new)
+    if slips is not None and (odd := slips.any(axis=1)).any():
         caveat = rt.instant.caveat[odd]
         hangs = (caveat == Caveat.NONE) & (estimate((new - slips)[odd]).category != rt.category[odd])
         rt.instant.caveat[odd] = np.where(hangs, Caveat.IMPLAUSIBLE, caveat)

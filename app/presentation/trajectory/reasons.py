@@ -33,6 +33,7 @@ METHODS = (
         f"returns the count to 0. That is a rebound if the area had once completed {CASES.cycle_days} days.",
     ),
 )
+_HANGS = "it hangs on one figure, which may be a backlog or mistyped"
 
 
 def swings_weekly(row: pd.Series) -> bool:
@@ -54,7 +55,7 @@ def _standing(name: str, measure: str, rows: pd.DataFrame) -> str:
     if not_reporting(rows).iloc[0]:
         return f"Reports of {measure} in {name} may have stalled, so the trend cannot be trusted."
     if hangs(row):
-        return f"The trend in new {measure} in {name} is unclear: it hangs on one figure, which may be a backlog or mistyped."
+        return f"The trend in new {measure} in {name} is unclear: {_HANGS}."
     if row["two_week_count"] < 0:
         return f"The count of {measure} in {name} was corrected downward, so the trend is unclear."
     if swings_weekly(row):
@@ -115,6 +116,11 @@ def _direction(row: pd.Series, status: Status, parameters: TrajectoryParameters)
         return f"{slope}, and has fallen on each of the last {parameters.decline_days} days: a sustained decline."
     if row["slope"] >= parameters.growth_slope:
         return f"{slope}. From +{parameters.growth_slope:g} up, that counts as growth."
+    if int(row["flags"]) & Flag.REPORTING_RHYTHM and row["falling_days"] == parameters.decline_days - 1:
+        return (
+            f"{slope}. It is a plateau until it has fallen for {parameters.decline_days} days, and the last week "
+            f"is {parameters.weekly_fall:.0%} under the one before."
+        )
     if row["falling_days"]:
         fallen = counted(row["falling_days"], "day")
         return f"{slope}, and has fallen for {fallen}. It is a plateau until it has for {parameters.decline_days}."

@@ -197,7 +197,7 @@ def test_weekly_reports_are_not_announced_as_growth(product):
     weekly = np.where(np.arange(58) % 7 == 0, 700, 0)
     product.publish(product.write("cases.csv", usafacts(dict.fromkeys(DELAWARE, weekly))))
     view = product.view("DE")
-    assert summary(view)["Epidemic curve status"].text == "Elevated, growing"
+    assert summary(view)["Epidemic curve status"].text == "Elevated plateau"
     overview = overview_article(view)
     assert overview.headline.endswith("reports come about weekly, so the daily trend is unclear.")
     assert tiles(overview)["Cases, past two weeks"].badge == "Trend unclear"
@@ -217,7 +217,7 @@ def test_a_source_is_not_current_inside_its_own_gap(product):
 
 def test_growth_from_a_spike_is_qualified(product):
     product.publish(product.write("cases.csv", usafacts(dict.fromkeys(DELAWARE, np.r_[STEADY, 900]))))
-    assert overview_article(product.view("DE")).headline.endswith("though a one-day spike may explain it.")
+    assert overview_article(product.view("DE")).headline.endswith("which may be a backlog or mistyped.")
 
 
 def test_occupancy_just_under_the_threshold_is_not_rounded_onto_it(product):

@@ -145,7 +145,7 @@ def test_odd_days_are_flagged_and_not_mended(product):
     }
     product.publish(product.write("tests.csv", rows_of(tests)))
     table = product.export("trends", "DE", "--measure", "positivity")
-    assert on(table).loc[[KENT, NEW_CASTLE], "flags"].tolist() == ["positives_above_tests", "backlog"]
+    assert on(table).loc[[KENT, NEW_CASTLE], "flags"].tolist() == ["positives_above_tests suspect", "backlog"]
     assert on(table, "2020-04-10").at[KENT, "count"] == 2500
     notices = [getattr(block, "title", "") for block in area_article(product.view("DE"), SUSSEX).blocks]
     assert "Testing: the latest reports look incomplete" in notices
