@@ -111,7 +111,7 @@ def _doubts(
         count, total = (_padded(each[rows], beyond) for each in usual)
         if period == 1:
             # A daily fit can do without the day, which is fairer than a guess at it.
-            odd = ~np.isclose(given, usual, rtol=LEAST_SLIP, equal_nan=True).all(axis=0)
+            odd = (~np.isclose(given, usual, rtol=LEAST_SLIP, equal_nan=True)).sum(axis=0) > 0
             count[:, : odd.shape[1]][odd[rows]] = np.nan
             without, _ = _daily_trends(count, total, (columns["flags"][rows] & Flag.REPORTING_RHYTHM) > 0)
         else:

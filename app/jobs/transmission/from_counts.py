@@ -12,7 +12,6 @@ from app.jobs.transmission.daily_cases import DailyCases
 from app.jobs.transmission.stalls import silent_days
 from app.jobs.transmission.tables import Estimated
 from indicators.arrays import Floats, Integers
-from indicators.quality import Flag
 from indicators.series import ever
 from indicators.transmission import Caveat, Rt, rt_from_counts
 from indicators.transmission.parameters import DEFAULTS
