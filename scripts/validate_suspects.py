@@ -46,7 +46,7 @@ def loaded(pattern: str, *measures: str) -> Floats:
 
 
 def tuning() -> Series:
-    """The files on which the thresholds were chosen."""
+    """The files for trying thresholds, apart from those whose results are reported."""
     yield "JHU cases", suspect_totals, loaded("feeds/jhu/2020-11-24/*", "cases_cumulative")
     states = loaded("feeds/nyt/us-states.csv.gz", "cases_cumulative")
     yield "New York Times, states' new cases", suspect_counts, np.diff(states)

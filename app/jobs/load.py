@@ -15,6 +15,7 @@ from app.feeds.recognise import ReadFile
 from app.feeds.tables.sheet import FileError
 from app.geography.areas import is_county, is_unallocated, state_of, states
 from app.jobs.line_lists import note_links
+from app.jobs.suspects import note_suspects
 from app.observations import DISEASES, SIMULATED
 from app.store.database import Store
 from app.store.draft import Draft
@@ -61,6 +62,7 @@ def arrivals(
     if received and received > today:
         raise UserError(f"The files cannot have been received on {received}, which is in the future.")
     note_links(store, [file.reading for file in files])
+    note_suspects(store, [file.reading for file in files])
     found = []
     for file in files:
         summary = summarise(file)
