@@ -33,6 +33,7 @@ class Caveat(IntEnum):
     IMPLAUSIBLE = 5  # earlier cases cannot explain so many: a backlog, or infections from elsewhere
     FEW_CASES = 6
     MISSING_DAYS = 7  # there is no estimate
+    DELAYS_CHANGED = 8  # the latest cases were not reported as fast or as slowly as the correction assumes
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from indicators.arrays import Floats, Integers
 from indicators.transmission.chain import Draws, run_chains, split_r_hat
+from indicators.transmission.delay_change import RecentDelays
 from indicators.transmission.delays import reported_share
 from indicators.transmission.estimates import Rt, RtSeries
 from indicators.transmission.interval_posterior import IntervalPosterior
@@ -87,7 +88,13 @@ def rt_from_line_list(
         _pooled_interval(draws, parameters) if posterior else (parameters.interval, 1.0)
     )
     summariser = Summariser(draws, coverage, parameters, interval_r_hat)
-    estimates, r_hats = zip(*(summariser.summarise(members) for members in rows.values()), strict=True)
+    recent = recent_delays(line_list, parameters)
+    everywhere, recent_area = recent.are_unlike(), area[recent.cases]
+    summaries = [
+        summariser.summarise(members, everywhere or recent.are_unlike(np.isin(recent_area, members)))
+        for members in rows.values()
+    ]
+    estimates, r_hats = zip(*summaries, strict=True)
     r_hat = float(np.nanmax(np.append(r_hats, interval_r_hat)))
     onsets, observed = draws.cases.mean(axis=0), np.zeros(shape)
     np.add.at(observed, (area[imputer.known], imputer.latest[imputer.known] + days - 1), 1)
@@ -110,6 +117,14 @@ def rt_from_line_list(
         r_hat=r_hat,
         converged=r_hat <= parameters.chain.largest_r_hat,
     )
+
+
+def recent_delays(line_list: LineList, parameters: TransmissionParameters = DEFAULTS) -> RecentDelays:
+    cases = line_list.cases
+    onset, known = day_numbers(cases["onset"], line_list), day_numbers(known_on(cases), line_list)
+    measured = ~np.isnan(onset) & (cases["report"].notna() | cases["specimen"].notna()).to_numpy()
+    delays = np.where(measured, np.maximum(known - onset, 0), -1)
+    return RecentDelays(known.astype(int), delays.astype(int), parameters.delays)
 
 
 def _rows(areas: list[str], groups: Mapping[str, Collection[str]], total: str) -> dict[str, Integers]:

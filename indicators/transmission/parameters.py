@@ -77,9 +77,16 @@ class DelayParameters:
     days_per_segment: int | None = 14  # the trend may bend this often; None is the appendix's single line
     delays_per_segment: int = 200
     recent_days: int = 60  # onsets this recent tell how fast reporting is now
+    change_ratio: float = 1.25  # between the latest reports' typical delay and the earlier one, to be unlike
+    change_errors: float = 4.0  # and the standard errors between them
+    fewest_compared: int = 10  # of the latest reports
 
     def __post_init__(self) -> None:
         _require(self.fewest_delays >= 3, "A delay model needs at least three delays.")
+        _require(
+            self.change_ratio >= 1 and self.change_errors >= 0 and self.fewest_compared >= 1,
+            "A change in delays needs a ratio of 1 or more, and at least one report.",
+        )
         _require(
             min(self.delays_per_segment, self.recent_days) >= 1
             and (self.days_per_segment is None or self.days_per_segment >= 1),

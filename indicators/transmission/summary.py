@@ -8,6 +8,7 @@ from scipy import special
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.transmission import cori
 from indicators.transmission.chain import Draws, split_r_hat
+from indicators.transmission.delay_change import COMPARED_DAYS
 from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_caveat
 from indicators.transmission.matrix import Kernel
 from indicators.transmission.parameters import TransmissionParameters
@@ -38,7 +39,7 @@ class Summariser:
         self._instant_provisional = reported < final
         self._case_provisional = _still_arriving(reported, kernel, final)
 
-    def summarise(self, areas: Integers) -> tuple[Rt, Floats]:
+    def summarise(self, areas: Integers, delays_changed: bool = False) -> tuple[Rt, Floats]:
         """Rt of these areas together, and each window's R-hat (NaN where it has few cases)."""
         draws, parameters = self._draws, self._parameters
         onsets = draws.cases[:, areas].sum(axis=1, dtype=float)
@@ -50,6 +51,7 @@ class Summariser:
             Caveat.SERIES_START: self._coverage.early,
             Caveat.NOT_CONVERGED: np.maximum(r_hat, self._interval_r_hat) > parameters.chain.largest_r_hat,
             Caveat.FEW_CASES: few,
+            Caveat.DELAYS_CHANGED: np.full(len(few), delays_changed),
         }
         case = self._case(areas, onsets, cases, infections, caveats)
         instant, category = self._instant(onsets, draws.known_imports[areas].sum(axis=0), caveats)
@@ -159,9 +161,14 @@ def _series(
     parameters: TransmissionParameters,
 ) -> RtSeries:
     corrected = np.where(provisional, recent, plain)
+    # Cases with a wrong onset are also missing from their true day, which may be well before their report.
+    in_reach = np.arange(len(provisional)) >= len(provisional) - provisional.sum() - COMPARED_DAYS
+    changed = caveats[Caveat.DELAYS_CHANGED] & in_reach & ~np.isnan(corrected[0])
+    corrected[:, changed] = np.nan
     caveat = highest_caveat(
         {
             **caveats,
+            Caveat.DELAYS_CHANGED: changed & ~caveats[Caveat.FEW_CASES],
             Caveat.INCOMPLETE: provisional & np.isnan(corrected[0]),
             Caveat.IMPLAUSIBLE: np.fmax(plain[0], corrected[0]) > parameters.largest_plausible_rt,
         }

@@ -64,7 +64,8 @@ class Estimated:
         """`estimate` and its ends are what may be shown. `cases` is NaN where nothing can be said, or not yet."""
         series = getattr(self.rt, measure)
         missing = series.caveat == Caveat.MISSING_DAYS
-        too_recent = series.provisional & ~(series.provisional & ~np.isnan(series.corrected)).any(axis=0)
+        correctable = ~np.isnan(series.corrected) | (series.caveat == Caveat.DELAYS_CHANGED)
+        too_recent = series.provisional & ~(series.provisional & correctable).any(axis=0)
         stalled = self._stalled(measure) & ~missing & ~too_recent
         caveat = np.where(stalled, len(_CAVEATS.categories), series.caveat).astype(np.int8)
         sound = caveat == Caveat.NONE

@@ -22,7 +22,7 @@ METHODS = [
         "Case reproduction number.",
         "Each case is shared among those who could have infected it, by the days between their onsets and, in a "
         "line list, by named contacts, outbreaks and county. Recent weeks are scaled up for secondary cases "
-        "still to come, which is our own addition.",
+        "still to come, unless a line list's reporting delays have just changed. That is our own addition.",
     ),
     (
         "Serial interval.",

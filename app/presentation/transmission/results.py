@@ -18,6 +18,7 @@ LAGGING = replace(SERIES[INSTANT], cadence="week")
 NAMES = {INSTANT: "Rt", CASE: "Case reproduction number"}
 INTERVAL = f"{DEFAULTS.level:.0%} interval"
 LINE_LIST = "line_list"
+DELAYS_CHANGED = "delays_changed"
 
 CATEGORIES = {
     "growing": Shade("Growing", ORANGES[4], "bad"),
@@ -37,6 +38,7 @@ CAVEATS = {
     "implausible": "earlier cases cannot explain so many, as after a backlog",
     "few_cases": f"the week had under {DEFAULTS.fewest_cases} cases",
     "missing_days": "some days have no report",
+    DELAYS_CHANGED: "reporting delays have changed, so late reports cannot be allowed for",
     tables.STALLED: "reports may have stalled, which would read as a decline",
 }
 

@@ -4,7 +4,7 @@ from app.jobs.transmission.tables import CASE, INSTANT
 from app.presentation.articles.overview import in_pairs
 from app.presentation.blocks import Block, Chart, Heading, Notice, Prose, Row
 from app.presentation.transmission.charts import curve_chart, history, policy_table, rt_chart
-from app.presentation.transmission.results import LINE_LIST, SERIES, list_facts, sources
+from app.presentation.transmission.results import DELAYS_CHANGED, LINE_LIST, SERIES, list_facts, sources
 from app.presentation.transmission.robustness import sensitivity_charts
 from app.presentation.transmission.summary import finding
 from app.presentation.view import View
@@ -26,6 +26,14 @@ def has_estimates(view: View, area: str) -> bool:
 def notices(view: View, area: str) -> list[Notice]:
     source = sources(view).loc[area]
     found = view.stale_notice(SERIES[INSTANT], source["last_date"], "The data behind Rt")
+    caveats = history(view, INSTANT, area)["caveat"]
+    if len(weeks := caveats.index[caveats == DELAYS_CHANGED]):
+        text = (
+            f"Rt is withheld from the week to {long_date(weeks[0])}. The latest cases took a much shorter or longer "
+            "time from onset to report than earlier ones. Check whether reporting has changed, or whether a test "
+            "date stands in for the onset until a case is interviewed. If so, leave those onsets blank."
+        )
+        found.append(Notice("Recent reporting delays have changed", text))
     if source["last_date"] > view.day:
         also = (
             ""
