@@ -14,7 +14,8 @@ def _build(view: View, measure: str) -> pd.DataFrame | None:
     if table is None:
         return None
     published = table[_COLUMNS].astype({"date": "datetime64[s]", "hospitals": "Int64"})
-    return published.assign(flags=flag_codes(table["flags"]), source=table["source"])
+    both_ways = table.reindex(columns=["as_reported", "without_suspect"]).astype(float)
+    return published.assign(flags=flag_codes(table["flags"]), source=table["source"], **both_ways)
 
 
 EXPORT = Export("capacity", tuple(map(str, Measure)), _build)

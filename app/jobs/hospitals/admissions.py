@@ -1,69 +1,161 @@
-"""Weekly admissions of one source, with a trend that a fall in reporting cannot turn downward."""
+"""Weekly admissions of one source, with a trend that neither missing reports nor one odd figure can turn."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from app.feeds.hospitals import ADMISSIONS, Part
+from app.feeds.layout import DEPARTMENT
+from app.geography.areas import is_unallocated
+from app.jobs.filling import filling_of
 from app.jobs.frames import long_table
+from app.jobs.hospitals.areas import Areas
 from app.jobs.hospitals.reports import Reports, week_ends
+from app.jobs.suspects import suspects_in
 from indicators.arrays import Booleans, Floats
+from indicators.hospital_reporting import LEAST_PERCENT
 from indicators.quality import WEEK, Flag, flag_where
+from indicators.series import bridge_gaps, lagged, trailing_sum
 from indicators.trajectory.definitions import PER
 from indicators.trends import Trend, weekly_trends
+from indicators.trends.weekly import DEFAULT_RULES
+
+_NEARLY_ALL_PERCENT = 95
+"""Of a total's residents, in counties that have a figure for the week."""
+_TELLING_SHARE = 0.1
+"""Of a week's admissions. A suspect figure that changes less is flagged only if it changes the trend."""
 
 
-def admissions_table(reports: Reports, disease: str) -> pd.DataFrame:
-    """`least` and `most` differ where hospitals' small counts are suppressed; `admissions` is halfway."""
-    areas = reports.members.index if reports.by_facility else reports.reporters
-    least, most, hospitals, response_rate = (_summed if reports.by_facility else _published)(reports, disease)
-    short = reports.shortfall(disease, ADMISSIONS, response_rate, hospitals)
-    few, too_few, weeks = short.noticeable, short.severe, reports.dates
+@dataclass(frozen=True)
+class _Counts:
+    """Reporters × periods."""
+
+    least: Floats
+    most: Floats
+    excess: Floats
+    """What suspect figures add to the usual ones, or take from them."""
+
+
+def admissions_table(reports: Reports, disease: str, stored_as: str = ADMISSIONS) -> pd.DataFrame:
+    """`least` and `most` differ where small counts are suppressed; `admissions` is halfway.
+
+    A week that is not yet filled has its count so far, and no `most`.
+    """
+    counts = _counts(reports, disease, stored_as)
+    known = ~np.isnan(counts.least)
+    areas = reports.areas(known)
+    if not known.any() or areas.codes.empty:
+        return pd.DataFrame()
+    # A file has a row for unknown counties only when there is something to put in it.
+    placed = known & ~reports.reporters.map(is_unallocated).to_numpy(bool)[:, np.newaxis]
+    least, most, excess = (
+        np.where(areas.members.astype(float) @ placed > 0, areas.summed(each), np.nan)
+        for each in vars(counts).values()
+    )
+    hospitals, response_rate = _response(reports, disease, areas, known)
+    heard = areas.percent_heard(known)
+    short = reports.shortfall(disease, ADMISSIONS, response_rate, hospitals, areas)
+    few, too_few, weeks = short.noticeable, short.severe | (heard < LEAST_PERCENT), reports.dates
     voluntary = reports.voluntary(disease) & np.isnan(response_rate)
     if reports.cadence == "day":
         days, weeks = weeks, week_ends(weeks).unique()
-        least, most = (_in_weeks(counts, days).sum(axis=2) for counts in (least, most))
-        hospitals, response_rate = (_in_weeks(each, days).mean(axis=2) for each in (hospitals, response_rate))
+        least, most, excess = (_in_weeks(each, days).sum(axis=2) for each in (least, most, excess))
+        hospitals, response_rate, heard = (
+            _in_weeks(each, days).mean(axis=2) for each in (hospitals, response_rate, heard)
+        )
         few, too_few, voluntary = (
             _in_weeks(each.astype(float), days).sum(axis=2) > 0 for each in (few, too_few, voluntary)
         )
 
-    admissions = (least + most) / 2
-    # Hospitals serve people from beyond their county, so only a state has a rate.
-    population = np.where(
-        areas == reports.inputs.state, reports.inputs.areas["population"].reindex(areas), np.nan
-    )
+    # A running total that was corrected downward says nothing of that week's admissions.
+    admissions = np.where(least < 0, np.nan, (least + most) / 2)
+    patchy = heard < _NEARLY_ALL_PERCENT
+
+    def trend_of(weekly: Floats) -> dict[str, np.ndarray]:
+        return _trend(np.where(too_few, np.nan, weekly), hospitals, response_rate, few, heard)
+
+    trend = trend_of(admissions)
+    is_odd = ~too_few & (np.abs(excess) > _TELLING_SHARE * (admissions - excess))
+    hangs = is_odd.copy()
+    if np.nansum(np.abs(excess)):
+        hangs |= trend["trend"] != trend_of(admissions - excess)["trend"]
+    is_swayed = trailing_sum(is_odd, DEFAULT_RULES.window_weeks) > 0
+    unfilled, may_rise = _unfilled(reports, disease, stored_as, weeks, admissions, trend["trend"])
+    withheld = hangs | unfilled
     columns = {
         "admissions": admissions,
         "least": least,
-        "most": most,
-        "rate": PER * admissions / population[:, np.newaxis],
+        "most": np.where(unfilled, np.nan, most),
+        "rate": PER * admissions / areas.population[:, np.newaxis],
         "hospitals": hospitals,
         "response_rate": response_rate,
         "too_few": too_few,
         "voluntary": voluntary,
-        **_trend(np.where(too_few, np.nan, admissions), hospitals, response_rate, few),
-        "flags": flag_where(Flag.FEW_HOSPITALS, few),
+        **trend,
+        "trend": np.where(withheld, Trend.INSUFFICIENT_DATA, trend["trend"]).astype(np.int8),
+        "percent_change": np.where(withheld | is_swayed, np.nan, trend["percent_change"]),
+        "flags": flag_where(Flag.FEW_HOSPITALS, few)
+        | flag_where(Flag.PARTIAL_COVERAGE, patchy | areas.is_partial)
+        | flag_where(Flag.SUSPECT, is_odd | hangs & ~unfilled)
+        | flag_where(Flag.UNFILLED, unfilled),
+        "without_suspect": np.where(is_odd, admissions - excess, np.nan),
+        "covered": areas.covered[:, np.newaxis] * np.where(patchy, heard / 100, 1),
+        "may_rise": may_rise,
     }
-    return long_table(areas, weeks, ~np.isnan(admissions), columns)
+    return long_table(areas.codes, weeks, ~np.isnan(admissions), columns)
 
 
-def _published(reports: Reports, disease: str) -> tuple[Floats, ...]:
-    hospitals, response_rate = (
-        reports.values(disease, ADMISSIONS, part) for part in (Part.HOSPITALS, Part.RESPONSE)
-    )
-    counts = np.where((hospitals == 0) | (response_rate == 0), np.nan, reports.values(disease, ADMISSIONS))
-    return counts, counts, hospitals, response_rate
+def _counts(reports: Reports, disease: str, stored_as: str) -> _Counts:
+    given = reports.values(disease, stored_as)
+    for part in (Part.HOSPITALS, Part.RESPONSE):
+        given[reports.values(disease, ADMISSIONS, part) == 0] = np.nan
+    sound = suspects_in(stored_as, given, reports.cadence).replaced(given)
+    if stored_as != ADMISSIONS:
+        gap = WEEK - 1 if reports.cadence == "day" else 0
+        new, sound = (np.diff(bridge_gaps(each, gap), prepend=np.nan) for each in (given, sound))
+        # A slip in one period's count stays in every later total.
+        sound = suspects_in(ADMISSIONS, sound, reports.cadence).replaced(sound)
+        return _Counts(new, new, new - sound)
 
-
-def _summed(reports: Reports, disease: str) -> tuple[Floats, ...]:
-    exact, members = reports.values(disease, ADMISSIONS), reports.members.to_numpy(dtype=float)
     least, most = (
-        np.where(np.isnan(exact), reports.bound(disease, ADMISSIONS, end), exact)
+        np.where(np.isnan(given), reports.bound(disease, ADMISSIONS, end), given)
         for end in (Part.LOWER, Part.UPPER)
     )
-    hospitals = members @ ~np.isnan(least)
-    totals = (np.where(hospitals > 0, members @ np.nan_to_num(each), np.nan) for each in (least, most))
-    return *totals, hospitals, 100 * hospitals / members.sum(axis=1, keepdims=True)
+    hidden = reports.suppressed(disease, ADMISSIONS) & np.isnan(least)
+    if hidden.any() and (limit := reports.feed(disease, ADMISSIONS).provenance.suppressed_below):
+        least[hidden], most[hidden] = 0, limit - 1
+    return _Counts(least, most, np.where(np.isnan(least), np.nan, np.nan_to_num(given - sound)))
+
+
+def _response(reports: Reports, disease: str, areas: Areas, known: Booleans) -> tuple[Floats, Floats]:
+    """How many hospitals reported, and their percentage."""
+    if reports.by_facility:
+        hospitals = areas.members.astype(float) @ known
+        return hospitals, 100 * hospitals / areas.members.sum(axis=1, keepdims=True)
+    number, percent = (reports.values(disease, ADMISSIONS, part) for part in (Part.HOSPITALS, Part.RESPONSE))
+    return reports.own(areas, number), reports.own(areas, percent)
+
+
+def _unfilled(
+    reports: Reports, disease: str, stored_as: str, weeks: pd.DatetimeIndex, counts: Floats, trend: np.ndarray
+) -> tuple[Booleans, Booleans]:
+    """The weeks that are not yet filled, and the one before them if nothing tells whether it is."""
+    nowhere = np.zeros(counts.shape, dtype=bool)
+    if reports.source != DEPARTMENT:
+        return nowhere, nowhere
+    feed = reports.feed(disease, stored_as)
+    filling = filling_of(reports.inputs, feed, disease, stored_as)
+    unfilled = nowhere | (filling.days_past_complete(weeks) > 0)
+    if reports.by_facility or filling.is_known or (feed.provenance.is_basis_stated and not filling.days):
+        return unfilled, nowhere
+    # Most admissions are dated by the day of admission and reported later, so a fall that only begins must wait.
+    is_lower = (
+        ~unfilled & ((filling.end - weeks).days - filling.days < WEEK // 2) & (counts < lagged(counts, 1))
+    )
+    falling = trend == Trend.DECREASING
+    begins = is_lower & falling & (lagged(falling.astype(float), 1) == 0)
+    return unfilled | begins, is_lower & ~begins
 
 
 def _in_weeks(daily: Floats, days: pd.DatetimeIndex) -> Floats:
@@ -73,7 +165,9 @@ def _in_weeks(daily: Floats, days: pd.DatetimeIndex) -> Floats:
     return np.pad(daily, ((0, 0), (before, after)), constant_values=np.nan).reshape(len(daily), -1, WEEK)
 
 
-def _trend(counts: Floats, hospitals: Floats, response_rate: Floats, few: Booleans) -> dict[str, np.ndarray]:
+def _trend(
+    counts: Floats, hospitals: Floats, response_rate: Floats, few: Booleans, heard: Floats
+) -> dict[str, np.ndarray]:
     """Per reporting hospital where the whole window says how many reported, else in plain counts."""
     fit = weekly_trends(counts)
     trend, change = fit.trend, fit.percent_change
@@ -84,6 +178,9 @@ def _trend(counts: Floats, hospitals: Floats, response_rate: Floats, few: Boolea
             usable = ~np.isnan(reporting) & (better.weeks_used == fit.weeks_used)
             trend, change = np.where(usable, (better.trend, better.percent_change), (trend, change))
             adjusted |= usable
+    if (heard < 100).any():
+        # A missing county may have had none or its usual share, and a rise or fall must hold either way.
+        trend = np.where(weekly_trends(counts, heard).trend == fit.trend, trend, Trend.STABLE)
     # The silent hospitals may be the large ones, so only a rise stands while any are missing.
     trend = np.where(few & (trend != Trend.INCREASING), Trend.INSUFFICIENT_DATA, trend).astype(np.int8)
     return {

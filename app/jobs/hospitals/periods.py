@@ -10,10 +10,11 @@ import pandas as pd
 
 from app.feeds.hospitals import ADMISSIONS
 from app.jobs.hospitals.reports import Reports
-from app.jobs.picking import SOURCES
+from app.jobs.picking import REPORT_FIRST, SOURCES
 from app.observations import CADENCE_DAYS
 from app.settings import Settings
 from indicators.arrays import Booleans
+from indicators.hospital_reporting import LEAST_PERCENT
 
 _SPAN_COLUMNS = ["area", "measure", "source", "title", "basis", "cadence", "first_date", "last_date"]
 
@@ -34,12 +35,16 @@ def every_source_table(measure: str) -> str:
 def tables_of(
     measure: str, figure: str, offers: Sequence[tuple[Reports, pd.DataFrame]], settings: Settings
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """A source's result gives way while a better source has one that is at most `stale_days` older."""
+    """A source's result gives way while a better source has one that is at most `stale_days` older.
+
+    One that covers nearly the whole of an area is better than any that covers a part.
+    """
     order = settings.source_order
 
-    def preference(offer: tuple[Reports, pd.DataFrame]) -> tuple[int, int]:
-        source = offer[0].source
-        return order.index(source.key) if source.key in order else len(order), source.rank
+    def preference(offer: tuple[Reports, pd.DataFrame]) -> tuple[int, ...]:
+        reports, source = offer[0], offer[0].source
+        place = order.index(source.key) if source.key in order else len(order)
+        return place, source.rank, REPORT_FIRST.index(reports.basis), reports.by_facility
 
     offers = sorted((offer for offer in offers if len(offer[1])), key=preference)
     if not offers:
@@ -53,23 +58,36 @@ def tables_of(
 
     dates, has_result = every["date"].to_numpy(), every[figure].notna().to_numpy()
     reach = [max(settings.stale_days, CADENCE_DAYS[cadence] - 1) for cadence in cadences]
+    covered, series = every["covered"].to_numpy(), list(zip(used, cadences, strict=True))
+    repeated = np.zeros(len(every), dtype=bool)
     chosen: list[int] = []
     spans = []
     for area, rows in sorted(every.groupby("area").indices.items()):
-        results = [rows[has_result[rows] & (offer_of[rows] == offer)] for offer in range(len(offers))]
+        given = {offer: rows[offer_of[rows] == offer] for offer in np.unique(offer_of[rows])}
+        results: dict[int, np.ndarray] = {}
         standing = []
-        for offer, own in enumerate(results):
-            for better in range(offer):
-                own = own[~_follows_within(dates[own], dates[results[better]], reach[better])]
+        for offer in sorted(given, key=lambda each: 100 * covered[given[each]].max() < LEAST_PERCENT):
+            own = given[offer]
+            # Two files of one source, such as days and weeks, must not give an area two rows for a date.
+            for twin in (dates[given[better]] for better in results if series[better] == series[offer]):
+                after = twin[-1] + np.timedelta64(reach[offer], "D")
+                repeated[own] |= (dates[own] >= twin[0]) & (dates[own] <= after)
+            own = usable = own[has_result[own] & ~repeated[own]]
+            for better, theirs in results.items():
+                own = own[~_follows_within(dates[own], dates[theirs], reach[better])]
+            results[offer] = usable
             standing.append(own)
             if len(own):
-                source, span = used[offer], dates[own[[0, -1]]]
-                spans.append((area, str(measure), source.key, source.title, "report", cadences[offer], *span))
+                source, basis, span = used[offer], offers[offer][0].basis, dates[own[[0, -1]]]
+                spans.append((area, str(measure), source.key, source.title, basis, cadences[offer], *span))
         together = np.concatenate(standing)
         chosen.extend(together[np.argsort(dates[together])])
 
-    if len(chosen) < len(every):
-        yield every_source_table(measure), every
+    if len(chosen) < (~repeated).sum():
+        yield (
+            every_source_table(measure),
+            every[~repeated].sort_values("date", kind="stable", ignore_index=True),
+        )
     if chosen:
         yield chosen_table(measure), every.take(chosen).reset_index(drop=True)
         yield SOURCES, pd.DataFrame(spans, columns=_SPAN_COLUMNS)

@@ -8,18 +8,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from app.feeds.facilities import FACILITIES, is_facility
+from app.feeds.facilities import is_facility
 from app.feeds.hospitals import ADMISSIONS, Part, disease_of
-from app.feeds.layout import Source
+from app.feeds.layout import DEPARTMENT, Source
 from app.feeds.recognise import sources
-from app.jobs.inputs import StateInputs
-from app.observations import CADENCE_DAYS, COVID, NO_DISEASE, Cadence, Observed
+from app.jobs.hospitals.areas import Areas, areas_of_hospitals, areas_of_places
+from app.jobs.inputs import Feed, StateInputs
+from app.observations import CADENCE_DAYS, COVID, NO_DISEASE, Basis, Cadence, Observed, cumulative_of
 from indicators.arrays import Booleans, Floats
 from indicators.capacity import Item, Measure
 from indicators.hospital_reporting import Shortfall, shortfall
 
 _SUBJECTS = (*Item, *Measure, ADMISSIONS)
-_STORED = {*_SUBJECTS, *(part.of(subject) for part in Part for subject in _SUBJECTS)}
+RUNNING_ADMISSIONS = cumulative_of(ADMISSIONS)
+_STORED = {*_SUBJECTS, RUNNING_ADMISSIONS, *(part.of(subject) for part in Part for subject in _SUBJECTS)}
 _SATURDAY = 5
 
 _PAUSE = ("2024-05-01", "2024-10-31")
@@ -34,18 +36,19 @@ VOLUNTARY = {
 
 @dataclass(frozen=True)
 class Reports:
-    """Arrays are reporters × periods. The reporters are hospitals, or else the state alone."""
+    """Arrays are reporters × periods. The reporters are hospitals, or else places, from a city to the state."""
 
     inputs: StateInputs
     source: Source
     cadence: Cadence
     observed: dict[tuple[str, str], Observed]
     """By disease and stored measure."""
+    basis: Basis = "report"
 
     @cached_property
     def reporters(self) -> pd.Index:
         codes = {code for data in self.observed.values() for code in data.values.index.tolist()}
-        return pd.Index(sorted(filter(is_facility, codes)) or [self.inputs.state])
+        return pd.Index(sorted(codes))
 
     @property
     def by_facility(self) -> bool:
@@ -78,9 +81,15 @@ class Reports:
 
     def bound(self, disease: str, subject: str, end: Part) -> Floats:
         """Of the figures that are suppressed. One that a later file revised leaves its old bound behind."""
+        return np.where(self.suppressed(disease, subject), self.values(disease, subject, end), np.nan)
+
+    def suppressed(self, disease: str, subject: str) -> Booleans:
         data = self.observed.get(_key(disease, subject, None))
-        suppressed = self._on_grid(data.suppressed.astype(float).where(data.listed) if data else None)
-        return np.where(suppressed == 1, self.values(disease, subject, end), np.nan)
+        return self._on_grid(data.suppressed.astype(float).where(data.listed) if data else None) == 1
+
+    def feed(self, disease: str, subject: str) -> Feed:
+        feeds = self.inputs.feeds(_key(disease, subject, None), cadence=self.cadence)
+        return next(feed for feed in feeds if (feed.source, feed.basis) == (self.source, self.basis))
 
     def _on_grid(self, by_day: pd.DataFrame | None) -> Floats:
         grid = np.full((len(self.reporters), len(self.dates)), np.nan)
@@ -90,33 +99,41 @@ class Reports:
             grid[reporter[row], self.dates.searchsorted(by_day.columns)[day]] = given[row, day]
         return grid
 
-    @cached_property
-    def members(self) -> pd.DataFrame:
-        """Areas × hospitals: the state, and each county and region that has any."""
-        inputs = self.inputs
-        versions = inputs.knowledge.references(inputs.state, FACILITIES)
-        county_of = {row.area: row.county for links in versions for row in links.itertuples()}
-        counties = self.reporters.map(lambda code: county_of.get(code, ""))
-        groups = {county: [county] for county in inputs.counties} | inputs.regions
-        within = {area: counties.isin(parts) for area, parts in groups.items()}
-        within[inputs.state] = np.ones(len(counties), dtype=bool)
-        return pd.DataFrame({area: within[area] for area in sorted(within) if within[area].any()}).T
+    def areas(self, known: Booleans) -> Areas:
+        """`known` says where the reporters have the figure in question."""
+        if self.by_facility:
+            return self._of_hospitals
+        return areas_of_places(self.inputs, self.source, self.reporters, known)
 
-    def shortfall(self, disease: str, subject: str, response_rate: Floats, hospitals: Floats) -> Shortfall:
-        beds = (
-            np.full(hospitals.shape, np.nan)
-            if self.by_facility
-            else self.values(disease, Item.INPATIENT_BEDS)
-        )
+    @cached_property
+    def _of_hospitals(self) -> Areas:
+        return areas_of_hospitals(self.inputs, self.reporters)
+
+    @property
+    def members(self) -> pd.DataFrame:
+        """Areas × hospitals."""
+        return pd.DataFrame(self._of_hospitals.members, self._of_hospitals.codes)
+
+    def own(self, areas: Areas, values: Floats) -> Floats:
+        """For what cannot be added up: each area's own figures, and NaN for a total."""
+        rows = self.reporters.get_indexer(areas.codes)
+        return np.where((rows >= 0)[:, np.newaxis], values[rows], np.nan)
+
+    def shortfall(
+        self, disease: str, subject: str, response_rate: Floats, hospitals: Floats, areas: Areas
+    ) -> Shortfall:
+        beds = self.own(areas, self.values(disease, Item.INPATIENT_BEDS))
         voluntary = self.voluntary(disease_of(subject, disease))
         return shortfall(response_rate, hospitals, beds, voluntary, 365 // CADENCE_DAYS[self.cadence])
 
     def voluntary(self, disease: str) -> Booleans:
-        """By period. Every source of state totals is federal; hospitals' own reports show who is missing."""
+        """By period, for federal totals. Hospitals' own reports show who is missing."""
         ends = self.dates.to_numpy()
         starts = ends - np.timedelta64(CADENCE_DAYS[self.cadence] - 1, "D")
         within = np.zeros(len(ends), dtype=bool)
-        for first, last in [] if self.by_facility else VOLUNTARY.get(disease, []):
+        for first, last in (
+            [] if self.by_facility or self.source == DEPARTMENT else VOLUNTARY.get(disease, [])
+        ):
             within |= (ends >= np.datetime64(first)) & (starts <= np.datetime64(last))
         return within
 
@@ -127,13 +144,23 @@ def week_ends(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 
 def hospital_reports(inputs: StateInputs) -> Iterator[Reports]:
-    grouped: dict[tuple[str, Cadence], dict[tuple[str, str], Observed]] = defaultdict(dict)
+    grouped: dict[tuple[str, Cadence, Basis, bool], dict[tuple[str, str], Observed]] = defaultdict(dict)
     for dataset, data in inputs.observed.items():
         if dataset.measure in _STORED:
-            grouped[dataset.source, dataset.cadence][dataset.disease, dataset.measure] = data
-    for (source, cadence), observed in grouped.items():
-        yield Reports(inputs, sources()[source], cadence, observed)
+            for by_facility, part in _by_kind(data):
+                key = dataset.source, dataset.cadence, dataset.basis, by_facility
+                grouped[key][dataset.disease, dataset.measure] = part
+    for (source, cadence, basis, _), observed in grouped.items():
+        yield Reports(inputs, sources()[source], cadence, observed, basis)
+
+
+def _by_kind(data: Observed) -> Iterator[tuple[bool, Observed]]:
+    """A department may have loaded both hospitals' reports and places' totals, which are never added together."""
+    of_hospital = np.array([is_facility(code) for code in data.values.index])
+    for kind in (False, True):
+        if data.listed.to_numpy()[rows := of_hospital == kind].any():
+            yield kind, data if rows.all() else Observed(*(frame[rows] for frame in vars(data).values()))
 
 
 def _key(disease: str, subject: str, part: Part | None) -> tuple[str, str]:
-    return disease_of(subject, disease), part.of(subject) if part else subject
+    return disease_of(subject.removesuffix(cumulative_of("")), disease), part.of(subject) if part else subject

@@ -9,7 +9,7 @@ from app.feeds.hospitals import ADMISSIONS
 from app.jobs.hospitals.admissions import admissions_table
 from app.jobs.hospitals.occupancy import occupancy_tables
 from app.jobs.hospitals.periods import chosen_table, tables_of
-from app.jobs.hospitals.reports import Reports, hospital_reports
+from app.jobs.hospitals.reports import RUNNING_ADMISSIONS, Reports, hospital_reports
 from app.jobs.inputs import StateInputs, Step
 from app.jobs.statewide import statewide_rows
 from app.observations import NO_DISEASE
@@ -22,8 +22,11 @@ def _run(inputs: StateInputs) -> Iterator[tuple[TableKey, pd.DataFrame]]:
         for disease in (NO_DISEASE, *inputs.diseases()):
             for capacity_measure, table in occupancy_tables(reports, disease):
                 offers[disease, capacity_measure].append((reports, table))
-            if reports.has(disease, ADMISSIONS):
-                offers[disease, ADMISSIONS].append((reports, admissions_table(reports, disease)))
+            for stored_as in (ADMISSIONS, RUNNING_ADMISSIONS):
+                if reports.has(disease, stored_as):
+                    offers[disease, ADMISSIONS].append(
+                        (reports, admissions_table(reports, disease, stored_as))
+                    )
     for (disease, measure), tables in offers.items():
         figure = ADMISSIONS if measure == ADMISSIONS else "estimate"
         for name, table in tables_of(measure, figure, tables, inputs.settings):

@@ -14,8 +14,10 @@ from app.presentation.hospitals.maps import MAPS
 from app.presentation.hospitals.results import SERIES, credit, current
 from app.presentation.hospitals.sections import admissions_section, occupancy_section
 from app.presentation.maps import state_map
+from app.presentation.place import leading_area, not_statewide
 from app.presentation.standing import VERDICT_WORDS
 from app.presentation.summary import Verdict
+from app.presentation.topic import topics
 from app.presentation.view import View
 from app.presentation.words import BLANK, as_of, capitalised, counted, long_date
 from indicators.capacity import Measure
@@ -24,18 +26,20 @@ _LOAD = "statepulse load FILE && statepulse refresh"
 
 
 def hospitals_article(view: View, *, current_only: bool = False) -> Article:
-    state = view.state
-    beds, admitted = occupancy_section(view, state), admissions_section(view, state)
+    area = leading_area(view, [topic for topic in topics() if not SERIES.keys().isdisjoint(topic.measures)])
+    if area == view.state:
+        area = _largest_with_figures(view)
+    beds, admitted = occupancy_section(view, area), admissions_section(view, area)
     if not beds and not admitted:
         return _without_data(view)
-    tiles = [*occupancy.tiles(view, state, *Measure), *admissions.tiles(view, state)]
-    blocks: list[Block] = [Tiles(tiles)] if tiles else []
-    if verdict := view.once(judge).get(state):
+    tiles = [*occupancy.tiles(view, area, *Measure), *admissions.tiles(view, area)]
+    blocks: list[Block] = [*(not_statewide(view, area) if tiles else []), *([Tiles(tiles)] if tiles else [])]
+    if verdict := view.once(judge).get(area):
         blocks.append(_criterion(view, verdict))
-    sections = [(beds, occupancy.finding(view, state)), (admitted, admissions.finding(view, state))]
+    sections = [(beds, occupancy.finding(view, area)), (admitted, admissions.finding(view, area))]
     blocks += [block for section, found in sections if found for block in section]
     for level in reversed(view.levels()):
-        blocks += _by_level(view, level)
+        blocks += _by_level(view, level, area)
     # Beside a current section, the report has no use for one that is out of date.
     if not (current_only and any(found for _, found in sections)):
         blocks += [block for section, found in sections if not found for block in section]
@@ -44,13 +48,21 @@ def hospitals_article(view: View, *, current_only: bool = False) -> Article:
         blocks.append(Notice(f"No figures on beds by {long_date(view.day)}", text, "neutral", _LOAD))
 
     headline, *rest = [sentence for _, found in sections for sentence in found] or [
-        f"{view.state_name} has no current hospital figures on {long_date(view.day)}."
+        f"{view.full_name(area)} has no current hospital figures on {long_date(view.day)}."
     ]
     return Article(headline, " ".join(rest), blocks)
 
 
+def _largest_with_figures(view: View) -> str:
+    """By the day, current or not. The state if none has any."""
+    sources = view.sources[view.sources["measure"].isin(SERIES)]
+    areas = sources.loc[sources["first_date"] <= view.day, "area"] if len(sources) else []
+    population = view.areas.loc[view.areas.index.isin(areas), "population"]
+    return str(population.fillna(0).idxmax()) if len(population) else view.state
+
+
 def _without_data(view: View) -> Article:
-    measures = view.sources["measure"].isin(SERIES) & (view.sources["area"] == view.state)
+    measures = view.sources["measure"].isin(SERIES)
     if measures.any():
         first = long_date(view.sources.loc[measures, "first_date"].min())
         notice = Notice("No data yet on this date", f"Hospital figures begin on {first}.", "neutral")
@@ -73,25 +85,27 @@ def _criterion(view: View, verdict: Verdict) -> Notice:
     return Notice(f"The reopening criterion {outcome}", text, tone)
 
 
-def _by_level(view: View, level: str) -> list[Block]:
+def _by_level(view: View, level: str, leading: str) -> list[Block]:
     areas, noun = view.areas_at(level), view.noun(level)
     known = {measure: current(view, measure) for measure in SERIES}
     known = {measure: rows[rows.index.isin(areas)] for measure, rows in known.items()}
     known = {measure: rows for measure, rows in known.items() if len(rows)}
-    if not known:
+    if all(rows.index.tolist() == [leading] for rows in known.values()):
         return []
-    maps = [state_map(view, MAPS[measure], level).map for measure in LIMITED if measure in known]
-    leading, first = next(iter(known.items()))
+    mapped = [each for each in LIMITED if each in known and level in view.mappable_levels()]
+    maps = [state_map(view, MAPS[measure], level).map for measure in mapped]
+    by_hospital = any(rows["hospitals"].notna().any() for rows in known.values())
+    ranked_by, first = next(iter(known.items()))
     listed = sorted(
         {area for rows in known.values() for area in rows.index},
-        key=lambda area: (-first[SERIES[leading].figure].get(area, -1), area),
+        key=lambda area: (-first[SERIES[ranked_by].figure].get(area, -1), area),
     )
     newest = max(rows["date"].max() for rows in known.values())
     body = [
         [
             Cell(view.areas.at[area, "name"], area=area),
             *(_cell(view, measure, rows, area, newest) for measure, rows in known.items()),
-            labels.response(first.loc[area]) if area in first.index else BLANK,
+            *([labels.response(first.loc[area]) if area in first.index else BLANK] if by_hospital else []),
         ]
         for area in listed
     ]
@@ -106,15 +120,16 @@ def _by_level(view: View, level: str) -> list[Block]:
     ]
     table = Table(
         f"Hospitals by {noun}",
-        [*map(capitalised, [noun, *titles]), "Reporting"],
+        [*map(capitalised, [noun, *titles]), *["Reporting"] * by_hospital],
         body,
-        numeric=range(1, len(titles) + 2),
-        subtitle="Highest first, with the 95% interval where reports leave one",
+        numeric=range(1, len(titles) + 1 + by_hospital),
+        subtitle="Highest first" + ", with the 95% interval where reports leave one" * by_hospital,
         credit=credit(*used),
     )
     without = len(areas) - len(listed)
-    detail = f"Without a hospital, or without enough reports: {counted(without, noun)}." if without else ""
-    if level != COUNTY_LEVEL:
+    lacking = "Without a hospital, or without enough reports" if by_hospital else "Without a current figure"
+    detail = f"{lacking}: {counted(without, noun)}." if without else ""
+    if level != COUNTY_LEVEL and by_hospital:
         detail = f"From the hospitals in each {noun}'s counties. {detail}".strip()
     return [Heading(f"By {noun}", detail), *in_pairs(maps), table]
 
@@ -127,7 +142,7 @@ def _cell(view: View, measure: str, rows: pd.DataFrame, area: str, newest: pd.Ti
     if measure == ADMISSIONS:
         return Cell(admissions.count(row), detail="; ".join(filter(None, remarks)))
     lower, upper = labels.percent(row["lower"]), labels.percent(row["upper"])
-    remarks.insert(0, f"{lower} to {upper}" if lower != upper else "")
+    remarks.insert(0, f"{lower} to {upper}" if row["lower"] < row["upper"] and lower != upper else "")
     remarks.append(labels.CONTRADICTED if row["contradictory"] else "")
     text = capitalised(labels.occupancy(view, Measure(measure), row["estimate"]))
     return Cell(text, detail="; ".join(filter(None, remarks)))

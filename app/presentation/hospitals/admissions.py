@@ -3,24 +3,29 @@
 import pandas as pd
 
 from app.feeds.hospitals import ADMISSIONS
-from app.presentation.blocks import Bars, Chart, Layer, Notice, Tile
-from app.presentation.flags import flag_labels, flag_notices
+from app.feeds.layout import DEPARTMENT
+from app.presentation.blocks import Bars, Chart, Layer, Notice, Points, Tile
+from app.presentation.flags import FLAG_TEXT, flag_labels, flag_notices
 from app.presentation.hospitals.labels import response
 from app.presentation.hospitals.results import (
     charted,
     credit,
     current_row,
+    flagged,
+    has_flag,
     own_history,
     shortfall_periods,
     stale_notice,
     when,
+    whose,
 )
-from app.presentation.palette import GREY, Shade
+from app.presentation.palette import GREY, WARM, WARM_PALE, Shade
 from app.presentation.seasons import seasons_chart, seasons_sentences
 from app.presentation.trends.classes import DECREASING, INCREASING, NO_CLEAR_TREND
 from app.presentation.view import View
 from app.presentation.words import capitalised, counted, number, short_date
 from indicators.capacity import SUPPRESSION_LIMIT
+from indicators.quality import Flag
 from indicators.trends import Trend
 from indicators.trends.weekly import DEFAULT_RULES
 
@@ -43,34 +48,65 @@ def finding(view: View, area: str) -> list[str]:
     row = current_row(view, ADMISSIONS, area)
     if row is None:
         return []
-    name, trend, history = view.full_name(area), Trend(row["trend"]), own_history(view, ADMISSIONS, area)
-    noun = "admission" if count(row) == "1" else "admissions"
-    reported = f"reported {count(row)} {view.disease_name} {noun} {when(row)}{_context(row, history)}."
-    level = [] if row["flags"] else seasons_sentences(_comparable(history), number)
+    name, trend, history = (
+        whose(view, area, row),
+        Trend(row["trend"]),
+        _filled(own_history(view, ADMISSIONS, area)),
+    )
+    # A department's totals for a place may be of its residents, wherever they were admitted.
+    of_place = row["source"] == DEPARTMENT.key and pd.isna(row["hospitals"])
+    noun = f"{'hospital ' * of_place}admission{'s' * (count(row) != '1')}"
+    figure = f"{count(row)} {view.disease_name} {noun} {when(row)}{_context(row, history)}."
+    rest = [] if row["flags"] else seasons_sentences(_comparable(history), number)
+    rest = [*_cautions(view, area, row), *rest]
     if trend == Trend.INSUFFICIENT_DATA:
-        return [f"Hospitals in {name} {reported}", *level]
+        lead = f"{capitalised(name)} had" if of_place else f"Hospitals in {name} reported"
+        return [f"{lead} {figure}", *rest]
     course = {Trend.INCREASING: "have risen", Trend.DECREASING: "have fallen"}.get(
         trend, "show no clear trend"
     )
     what = "admissions per reporting hospital" if row["plain_counts_differ"] else "hospital admissions"
+    lead = f"There {'was' if count(row) == '1' else 'were'}" if of_place else "Hospitals reported"
     return [
         f"{capitalised(view.disease_name)} {what} in {name} {course} over the past {_WINDOW}.",
-        f"Hospitals {reported}",
-        *level,
+        f"{lead} {figure}",
+        *rest,
     ]
+
+
+def _filled(history: pd.DataFrame) -> pd.DataFrame:
+    return history[~flagged(history, Flag.UNFILLED)]
 
 
 def _context(row: pd.Series, history: pd.DataFrame) -> str:
     """What the week's count should be read with: a caution, or else the week before."""
-    if row["flags"]:
+    if pd.notna(row.get("without_suspect")):
+        return ", but a figure in it may be mistyped"
+    if has_flag(row, Flag.FEW_HOSPITALS):
         return ", when reporting was voluntary" if row["voluntary"] else ", but some did not report"
     before = history[(history.index == row["date"] - pd.Timedelta(weeks=1)) & (history["flags"] == 0)]
-    return f", after {count(before.iloc[0])} the week before" if len(before) else ""
+    return f", after {count(before.iloc[0])} the week before" if len(before) and not row["flags"] else ""
+
+
+def _cautions(view: View, area: str, row: pd.Series) -> list[str]:
+    said = []
+    if pd.notna(row.get("without_suspect")):
+        said.append(
+            f"With that figure at its usual level there would be about {number(row['without_suspect'])}."
+        )
+    if has_flag(row, Flag.SUSPECT) and row["trend"] == Trend.INSUFFICIENT_DATA:
+        said.append("No trend is given, since it would hang on a figure that may be mistyped.")
+    if row.get("may_rise"):
+        said.append("That count may still rise as late reports arrive.")
+    if flagged(own_history(view, ADMISSIONS, area), Flag.UNFILLED).any():
+        said.append("Later reports are not yet complete, and are left out.")
+    return said
 
 
 def why_no_trend(history: pd.DataFrame) -> str:
     """Empty if there is one, or if a notice already says that hospitals are missing."""
-    if history["trend"].iloc[-1] != Trend.INSUFFICIENT_DATA or history["flags"].iloc[-1]:
+    history = _filled(history)
+    if history.empty or history["trend"].iloc[-1] != Trend.INSUFFICIENT_DATA or history["flags"].iloc[-1]:
         return ""
     return (
         f"A trend needs {DEFAULT_RULES.minimum_weeks} well-reported weeks of the last "
@@ -80,8 +116,10 @@ def why_no_trend(history: pd.DataFrame) -> str:
 
 def _comparable(history: pd.DataFrame) -> pd.Series:
     """The well-reported weeks with an exact count. None unless the latest is one, or another would stand for it."""
-    weeks = history[ADMISSIONS].mask(history["too_few"] | (history["least"] != history["most"]))
-    return weeks if pd.notna(weeks.iloc[-1]) else weeks.iloc[:0]
+    history = _filled(history)
+    is_odd = history.reindex(columns=["without_suspect"]).notna().any(axis=1)
+    weeks = history[ADMISSIONS].mask(history["too_few"] | is_odd | (history["least"] != history["most"]))
+    return weeks if len(weeks) and pd.notna(weeks.iloc[-1]) else weeks.iloc[:0]
 
 
 def tiles(view: View, area: str) -> list[Tile]:
@@ -93,8 +131,8 @@ def tiles(view: View, area: str) -> list[Tile]:
     if pd.notna(row["rate"]) and row["least"] == row["most"] and not row["flags"]:
         details.append(f"{number(row['rate'], 1 if row['rate'] >= 1 else 2)} per 100,000")
     if row["least"] != row["most"]:
-        details.append(f"Counts under {SUPPRESSION_LIMIT:g} are withheld")
-    if trend in (Trend.INCREASING, Trend.DECREASING):
+        details.append(_withheld(row["source"]))
+    if trend in (Trend.INCREASING, Trend.DECREASING) and pd.notna(row["percent_change"]):
         each = " per reporting hospital" if row["per_hospital"] else ""
         details.append(f"{number(row['percent_change'], signed=True)}% a week{each}, over {_WINDOW}")
     if reporting := response(row):
@@ -113,20 +151,29 @@ def tiles(view: View, area: str) -> list[Tile]:
     ]
 
 
+def _withheld(source: str) -> str:
+    return f"{'Small counts' if source == DEPARTMENT.key else f'Counts under {SUPPRESSION_LIMIT:g}'} are withheld"
+
+
 def charts(view: View, history: pd.DataFrame) -> list[Chart]:
     """The weeks as reported, and then against past seasons if there are any."""
     rows, disease = charted(history), capitalised(view.disease_name)
+    unfilled = flagged(rows, Flag.UNFILLED)
     layers: list[Layer] = [
-        Bars("Reported admissions", rows.index, rows["least"]),
+        Bars("Reported admissions", rows.index, rows["least"].mask(unfilled)),
         *shortfall_periods(history),
     ]
+    if unfilled.any():
+        layers.append(Bars(FLAG_TEXT[Flag.UNFILLED][0], rows.index, rows["least"].where(unfilled), WARM_PALE))
+    if "without_suspect" in rows and len(odd := rows.dropna(subset="without_suspect")):
+        layers.append(Points(FLAG_TEXT[Flag.SUSPECT][0], odd.index, odd["least"], WARM))
     notes = []
     if (rows["most"] > rows["least"]).any():
         layers.insert(1, Bars("Possible further admissions", rows.index, rows["most"] - rows["least"], GREY))
-        notes.append(f"Counts under {SUPPRESSION_LIMIT:g} are withheld, so only a range is known.")
+        notes.append(f"{_withheld(history['source'].iloc[-1])}, so only a range is known.")
     if rows["voluntary"].any():
         notes.append("Weeks when reporting was voluntary are shaded.")
-    if rows[["hospitals", "response_rate"]].iloc[-1].isna().all():
+    if not unfilled.any() and rows[["hospitals", "response_rate"]].iloc[-1].isna().all():
         notes.append("The file does not say how many hospitals reported, so the latest weeks may be too low.")
     source = credit(history, note=" ".join(notes))
     weekly = Chart(f"{disease} hospital admissions", "Admissions a week", layers, source, decimals=0)
@@ -149,4 +196,6 @@ def notices(view: View, history: pd.DataFrame) -> list[Notice]:
             "The total is probably too low, and a fall in it is no evidence of a fall in disease."
         )
         return [Notice("Admissions: reporting was voluntary", text)]
-    return flag_notices(history["flags"].iloc[-1], "Admissions")
+    if (filled := _filled(history)).empty:
+        return flag_notices(Flag.UNFILLED, "Admissions")
+    return flag_notices(filled["flags"].iloc[-1], "Admissions")

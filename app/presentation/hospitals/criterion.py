@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from app.observations import CADENCE_DAYS
 from app.presentation.flags import flag_labels
 from app.presentation.hospitals.labels import BEDS, LIMITED, occupancy
-from app.presentation.hospitals.results import SERIES, by_source, current
+from app.presentation.hospitals.results import SERIES, by_source, current, flagged
 from app.presentation.summary import Criterion, Verdict
 from app.presentation.view import View
 from app.presentation.words import counted, joined
 from indicators.capacity import Measure
+from indicators.quality import Flag
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class _Window:
     contradictory: bool
     too_few: bool
     flags: int
+    is_over: bool
+    """Whatever is made of suspect figures."""
+    highest_either_way: float
 
 
 def _windows(view: View, measure: Measure) -> dict[str, _Window]:
@@ -38,10 +42,17 @@ def _windows(view: View, measure: Measure) -> dict[str, _Window]:
         on=["area", "source", "cadence"],
     )
     rows = rows[(rows["end"] - rows["date"]).dt.days.between(0, days - 1)]
-    groups = rows.groupby("area")
-    highest = (
-        groups[["estimate", "lower", "upper", "contradictory", "too_few"]].max().assign(periods=groups.size())
+    threshold = view.settings.capacity_threshold
+    ways = rows.reindex(columns=["estimate", "as_reported", "without_suspect"])
+    rows = rows.assign(
+        either_way=ways.max(axis=1),
+        both_ways=ways.min(axis=1),
+        over_without=(rows["cadence"] == "day") & (ways["without_suspect"] >= threshold),
+        suspect=flagged(rows, Flag.SUSPECT) * int(Flag.SUSPECT),
     )
+    groups = rows.groupby("area")
+    columns = ["estimate", "lower", "upper", "contradictory", "too_few", "either_way", "both_ways", "suspect"]
+    highest = groups[columns].max().assign(periods=groups.size(), days_over=groups["over_without"].sum())
     return {
         row.Index: _Window(
             row.estimate,
@@ -51,7 +62,10 @@ def _windows(view: View, measure: Measure) -> dict[str, _Window]:
             row.cadence == "week",
             row.contradictory > 0,
             row.too_few,
-            row.flags,
+            row.flags | row.suspect,
+            # Smoothing spreads a suspect figure over a week, but it can speak for its own day only.
+            row.both_ways >= threshold or row.days_over > 1,
+            row.either_way,
         )
         for row in highest.join(latest[["cadence", "flags"]]).itertuples()
     }
@@ -71,8 +85,10 @@ def _verdict(view: View, windows: dict[Measure, _Window]) -> Verdict:
     remarks = []
     if any(each.contradictory for each in windows.values()):
         remarks.append("Inpatient occupancy is too low: a hospital with ICU patients reports no inpatients.")
-    met: bool | None = all(each.highest < threshold for each in windows.values())
+    met: bool | None = not any(each.is_over for each in windows.values())
     if met:
+        if any(each.highest_either_way >= threshold for each in windows.values()):
+            remarks.append("The verdict would hang on one figure.")
         remarks += [
             f"There is no figure for {BEDS[measure]}." for measure in LIMITED if measure not in windows
         ]

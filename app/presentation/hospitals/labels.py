@@ -20,6 +20,7 @@ BEDS = {
 OF_DISEASE = (Measure.INPATIENT_DISEASE, Measure.VENTILATOR_DISEASE)
 _COUNT_SUSPECTED = {nhsn_estimates.SOURCE.key, hhs_state.WHOLE.key, hhs_facility.SOURCE.key}
 _LEAST_SHOWN = 0.05
+_DOUBTFUL_RATIO = 1.1
 CONTRADICTED = "Too low: contradictory reports"
 
 
@@ -37,6 +38,24 @@ def percent(value: float) -> str:
 def occupancy(view: View, measure: Measure, value: float) -> str:
     """Never rounded onto the criterion's threshold."""
     return f"{beside(value, view.settings.capacity_threshold, 1)}%" if measure in LIMITED else percent(value)
+
+
+def both_ways(view: View, measure: Measure, row: pd.Series) -> str:
+    """Empty unless a figure behind it may be mistyped."""
+    if pd.isna(row.get("as_reported")):
+        return ""
+    given, other = (occupancy(view, measure, row[name]) for name in ("as_reported", "without_suspect"))
+    return f"{given} as reported, and {other} with that figure at its usual level"
+
+
+def is_in_doubt(view: View, measure: Measure, row: pd.Series) -> bool:
+    """Whether the two ways tell different stories."""
+    if pd.isna(row.get("as_reported")):
+        return False
+    low, high = sorted(row[["as_reported", "without_suspect"]])
+    return (
+        measure in LIMITED and low < view.settings.capacity_threshold <= high
+    ) or high > _DOUBTFUL_RATIO * low
 
 
 def interval(row: pd.Series, threshold: float) -> str:

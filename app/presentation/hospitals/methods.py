@@ -10,7 +10,8 @@ OCCUPANCY_METHODS = (
         "Published state figures are shown as published, with an interval only where the source gives one. From "
         "hospitals' own reports, those that reported are weighted up to all known hospitals of their size, missing "
         f"and suppressed items are imputed {CAPACITY.imputations} times, and daily figures are smoothed over "
-        f"{CAPACITY.smoothing_days} days. The 95% interval allows for missing reports, not for wrong ones. CDC "
+        f"{CAPACITY.smoothing_days} days. The 95% interval allows for missing reports, not for wrong ones. "
+        "A figure far out of line with its hospital's others is flagged, and decides no verdict. CDC "
         "names these steps; their details and the reopening threshold are ours.",
     ),
 )

@@ -3,18 +3,21 @@
 import pandas as pd
 
 from app.presentation.blocks import Band, Chart, Layer, Level, Line, Notice, Points, Tile
-from app.presentation.flags import flag_labels, flag_notices
+from app.presentation.flags import FLAG_TEXT, flag_labels, flag_notices
 from app.presentation.hospitals import labels
 from app.presentation.hospitals.labels import BEDS, LIMITED, OF_DISEASE, label, occupancy
 from app.presentation.hospitals.results import (
     charted,
     credit,
     current_row,
+    flagged,
     own_history,
     shortfall_periods,
     stale_notice,
     when,
+    whose,
 )
+from app.presentation.palette import INK
 from app.presentation.palette import SERIES as COLOURS
 from app.presentation.view import View
 from app.presentation.words import as_of, capitalised, counted, joined, long_date
@@ -37,15 +40,28 @@ def histories(view: View, area: str, *measures: Measure) -> dict[Measure, pd.Dat
 
 
 def finding(view: View, area: str) -> list[str]:
-    name = view.full_name(area)
     beds = current_rows(view, area, *LIMITED) or current_rows(view, area, Measure.VENTILATOR)
     of_disease = current_rows(view, area, *OF_DISEASE)
-    sentences = []
+    rows = beds | of_disease
+    if not rows:
+        return []
+    name, sentences = whose(view, area, next(iter(rows.values()))), []
+    doubts = [measure for measure, row in rows.items() if labels.is_in_doubt(view, measure, row)]
+    beds, of_disease = ({each: own[each] for each in own if each not in doubts} for own in (beds, of_disease))
     if beds:
         sentences.append(f"Hospitals in {name} were using {_shares(view, beds)}.")
     if of_disease:
         patients = f"{capitalised(view.disease_name)} patients{'' if beds else f' in {name}'}"
         sentences.append(f"{patients} took up {_shares(view, of_disease)}.")
+    for measure in doubts:
+        ways = labels.both_ways(view, measure, rows[measure])
+        share = f"The share of {label(measure, view.disease_name)} in {name}"
+        doubt = [
+            f"{share} is in doubt: a figure may be mistyped.",
+            f"{capitalised(when(rows[measure]))} it was {ways}.",
+        ]
+        # The headline is about the first measure, so a doubt about that one leads.
+        sentences = doubt + sentences if measure == next(iter(rows)) else sentences + doubt
     return sentences
 
 
@@ -66,16 +82,20 @@ def tiles(view: View, area: str, *measures: Measure) -> list[Tile]:
 def _tile(view: View, measure: Measure, row: pd.Series) -> Tile:
     title, value = capitalised(label(measure, view.disease_name)), occupancy(view, measure, row["estimate"])
     reporting, threshold = labels.response(row), view.settings.capacity_threshold
+    ways = labels.both_ways(view, measure, row)
     remarks = (
         as_of(row["date"], view.day),
-        labels.interval(row, threshold),
+        "" if ways else labels.interval(row, threshold),
         reporting and f"From {reporting}",
         flag_labels(row["flags"]),
+        ways,
         labels.CONTRADICTED if row["contradictory"] else "",
     )
     detail = ". ".join(filter(None, remarks))
     if measure not in LIMITED:
         return Tile(title, capitalised(value), detail)
+    if labels.is_in_doubt(view, measure, row):
+        return Tile(title, value, detail, "In doubt", "warning")
     if row["estimate"] >= threshold:
         return Tile(title, value, detail, f"{threshold:g}% or more", "bad")
     if row["upper"] >= threshold or row["contradictory"]:
@@ -99,6 +119,8 @@ def occupancy_chart(view: View, title: str, shown: dict[Measure, pd.DataFrame]) 
         layers.append(Line(name, rows.index, rows["estimate"], colour))
         if len(rows) < _MOST_MARKED:
             layers.append(Points(name, rows.index, rows["estimate"], colour))
+        if len(odd := rows[flagged(rows, Flag.SUSPECT)]):
+            layers.append(Points(FLAG_TEXT[Flag.SUSPECT][0], odd.index, odd["estimate"], INK))
         notes += [_interval_note(rows), labels.definition(view, measure, history["source"].iloc[-1])]
     layers += shortfall_periods(next(iter(shown.values())))
 
@@ -143,7 +165,7 @@ def response_chart(shown: dict[str, pd.DataFrame]) -> Chart | None:
 def notices(view: View, shown: dict[Measure, pd.DataFrame]) -> list[Notice]:
     """Each caution once, naming all the measures that it touches."""
     stale: dict[pd.Timestamp, list[Measure]] = {}
-    withheld, flagged = [], {flag: list[Measure]() for flag in Flag}
+    withheld, by_flag = [], {flag: list[Measure]() for flag in Flag}
     for measure, history in shown.items():
         last = history.iloc[-1]
         if stale_notice(view, measure, history, ""):
@@ -152,7 +174,7 @@ def notices(view: View, shown: dict[Measure, pd.DataFrame]) -> list[Notice]:
             withheld.append(measure)
         else:
             for flag in Flag(int(last["flags"])):
-                flagged[flag].append(measure)
+                by_flag[flag].append(measure)
 
     def named(measures: list[Measure]) -> str:
         return joined([label(measure, view.disease_name) for measure in measures])
@@ -164,9 +186,21 @@ def notices(view: View, shown: dict[Measure, pd.DataFrame]) -> list[Notice]:
     ]
     if withheld:
         found.append(_withheld(named(withheld), shown[withheld[0]]))
-    for flag, measures in flagged.items():
-        found += flag_notices(flag, capitalised(named(measures))) if measures else []
+    for flag, measures in by_flag.items():
+        if flag == Flag.SUSPECT:
+            found += [_suspect(view, measure, shown[measure].iloc[-1]) for measure in measures]
+        elif measures:
+            found += flag_notices(flag, capitalised(named(measures)))
     return found + _contradiction(view, shown.get(Measure.INPATIENT))
+
+
+def _suspect(view: View, measure: Measure, row: pd.Series) -> Notice:
+    shown = "first" if row["estimate"] == row["as_reported"] else "second"
+    return Notice(
+        f"{capitalised(label(measure, view.disease_name))}: a figure may be mistyped",
+        f"One report is far out of line with those around it. The share is {labels.both_ways(view, measure, row)}; "
+        f"the {shown} is shown. Loading the file names the row.",
+    )
 
 
 def _withheld(what: str, history: pd.DataFrame) -> Notice:

@@ -11,32 +11,55 @@ from app.observations import CADENCE_DAYS
 from app.presentation.blocks import Credit, Notice, Period
 from app.presentation.flags import FLAG_TEXT
 from app.presentation.view import Series, View, days_of_patience
-from app.presentation.words import joined, long_date
+from app.presentation.words import joined, long_date, reporting_part
 from indicators.capacity import Measure
 from indicators.capacity.rules import DEFAULT_RULES
 from indicators.quality import Flag
 
 SERIES = {
     **{str(each): Series(chosen_table(each), str(each), "estimate", "week") for each in Measure},
-    ADMISSIONS: Series(chosen_table(ADMISSIONS), ADMISSIONS, ADMISSIONS, "week"),
+    ADMISSIONS: Series(chosen_table(ADMISSIONS), ADMISSIONS, "most", "week"),
 }
-"""Weekly, as the more patient. The functions here hold a daily row to a daily source's standard."""
+"""Weekly, as the more patient. The functions here hold a daily row to a daily source's standard.
+
+A week of admissions that is not yet filled has no `most`, and so never stands for the present.
+"""
 _DAYS_CHARTED = {"day": 365, "week": 730}
 _NO_ROWS = pd.DataFrame(columns=["area"])
 
 
 def current(view: View, measure: str) -> pd.DataFrame:
     """The last result of every area for which it is not out of date, by area."""
-    rows = view.current(SERIES[measure])
+    waited = view.once(_days_unfilled) if measure == ADMISSIONS else 0
+    rows = view.latest(SERIES[measure], view.areas.index) if waited else view.current(SERIES[measure])
     if rows.empty:
         return rows
     patience = rows["cadence"].map({each: days_of_patience(view.settings, each) for each in CADENCE_DAYS})
-    return rows[(view.day - rows["date"]).dt.days <= patience]
+    return rows[(view.day - rows["date"]).dt.days <= patience + waited]
+
+
+def _days_unfilled(view: View) -> int:
+    """While the last weeks of admissions fill, the one before them stays current."""
+    table = view.table(SERIES[ADMISSIONS].table)
+    if table is None:
+        return 0
+    weeks = table.loc[table["most"].isna() & (table["date"] <= view.day), "date"]
+    return weeks.nunique() * CADENCE_DAYS["week"]
 
 
 def current_row(view: View, measure: str, area: str) -> pd.Series | None:
     rows = current(view, measure)
     return rows.loc[area] if area in rows.index else None
+
+
+def has_flag(row: pd.Series, flag: Flag) -> bool:
+    return bool(int(row["flags"]) & flag)
+
+
+def whose(view: View, area: str, row: pd.Series) -> str:
+    """The area's name, or that of the part which the figure covers."""
+    name, covered = view.full_name(area), row.get("covered", 1)
+    return reporting_part(name, covered) if covered < 1 else name
 
 
 def by_source(view: View, measure: str) -> pd.DataFrame:
@@ -72,12 +95,16 @@ def charted(history: pd.DataFrame) -> pd.DataFrame:
 def shortfall_periods(history: pd.DataFrame) -> list[Period]:
     """The charted stretches in which fewer hospitals reported."""
     rows = charted(history)
-    few = (rows["flags"].fillna(0).astype(int) & int(Flag.FEW_HOSPITALS)) > 0
+    few = flagged(rows, Flag.FEW_HOSPITALS)
     reach = pd.Timedelta(days=CADENCE_DAYS[history["cadence"].iloc[-1]] // 2)
     return [
         Period(FLAG_TEXT[Flag.FEW_HOSPITALS][0], run.index[0] - reach, run.index[-1] + reach)
         for _, run in rows[few].groupby((~few).cumsum())
     ]
+
+
+def flagged(rows: pd.DataFrame, flag: Flag) -> pd.Series:
+    return (rows["flags"].fillna(0).astype(int) & int(flag)) > 0
 
 
 def credit(*histories: pd.DataFrame, note: str = "") -> Credit:

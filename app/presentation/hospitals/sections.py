@@ -35,7 +35,8 @@ def admissions_section(view: View, area: str) -> list[Block]:
     if history.empty:
         return []
     charts = [*admissions.charts(view, history), occupancy.response_chart({ADMISSIONS: history})]
-    where = "" if area == view.state else "Counted where the hospital is, wherever the patient lives."
+    by_hospital = area != view.state and history["hospitals"].notna().any()
+    where = "Counted where the hospital is, wherever the patient lives." if by_hospital else ""
     return [
         Heading("Hospital admissions", f"{where} {admissions.why_no_trend(history)}".strip()),
         *admissions.notices(view, history),
