@@ -5,7 +5,7 @@ Completeness is the share of its final count that each period holds, by lag: the
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -15,8 +15,7 @@ from indicators.arrays import Floats
 from indicators.quality import QUALITY, WEEK, has_rhythm
 from indicators.series import lagged, run_length, trailing_sum
 from indicators.suspect import suspect_counts
-from indicators.trajectory import CASES
-from indicators.trajectory.smoother import end_weights
+from indicators.trajectory import CASES, Status, trajectory
 
 Dating = Literal["report", "unknown", "specimen", "episode", "onset"]
 
@@ -35,9 +34,10 @@ class CompletenessRules:
     """Of what the days before lead one to expect, under which an end may be unfilled."""
     short_spreads: float = 1.5
     """And by how many of the series' usual spreads it must fall short."""
-    sagging_share: float = 0.95
     slight_delay: tuple[float, ...] = (0.5, 0.7, 0.9)
-    """Under unknown dates, a decline whose end is under that share must survive being filled by this."""
+    """Under unknown dates, a decline whose last days sag must survive being filled by this."""
+    stragglers: tuple[float, ...] = (0.92, 0.93, 0.95, 0.96, 0.97, 0.98, 0.99)
+    """A decline just before a long unfilled end must survive being filled by this."""
     blatant_share: float = 0.15
     """Of the weeks before, under which a slide is unfilled even among report dates."""
     fitted_days: int = 42
@@ -73,7 +73,12 @@ def unfilled_periods(
             return len(rules.slight_delay) if waits else 0
     least = {"report": 1, "unknown": 1, "specimen": rules.specimen_days}.get(dating, rules.onset_days)
     fitted = _fitted_days(new, rules) if period_days == 1 else _short_weeks(new, rules)
-    return min(max(-(-least // period_days), fitted), len(new))
+    periods = min(max(-(-least // period_days), fitted), len(new))
+    if period_days == 1 and fitted >= WEEK:
+        # The fit sees the bulk of a long delay, and not its last few percent.
+        while periods < rules.longest_days and _decline_hangs_on(new[:-periods], rules.stragglers):
+            periods += 1
+    return periods
 
 
 def ends_short(new: Floats, period_days: int = 1, rules: CompletenessRules = RULES) -> bool:
@@ -209,23 +214,22 @@ def _seen_and_expected(new: Floats, span: int, period_days: int) -> tuple[Floats
 
 def _decline_hangs_on_a_sag(new: Floats, rules: CompletenessRules) -> bool:
     """A slight shortfall cannot be told from scatter, so it counts only where it makes the decline."""
-    new = new[len(new) - run_length(~np.isnan(new[None]))[0, -1] :][-(CASES.fit_days or 0) :]
-    if len(new) <= 3 * WEEK or _cannot_be_a_delay(new, 1):
-        return False
-    mean_days = WEEK if has_rhythm(new[None])[0, -1] else CASES.mean_days
+    ends = (_seen_and_expected(new[-5 * WEEK :], span, 1) for span in (1, 2))
+    sags = any(seen[-1] < expected[-1] for seen, expected in ends)
+    return sags and not _cannot_be_a_delay(new, 1) and _decline_hangs_on(new, rules.slight_delay)
 
-    def declines(daily: Floats) -> bool:
-        means = np.maximum(trailing_sum(daily[None], mean_days)[0, mean_days - 1 :], 0)
-        return bool((means @ end_weights(len(means), CASES.spar, CASES.decline_days)[:, 1:] < 0).all())
 
-    if not declines(new):
+def _decline_hangs_on(new: Floats, completeness: Sequence[float]) -> bool:
+    """Whether the series ends in a decline that would be none if its last days were only so complete."""
+    if len(new) > 3 * WEEK:
+        new = new[len(new) - run_length(~np.isnan(new[None]))[0, -1] :][-(CASES.fit_days or 0) :]
+    if len(new) <= 3 * WEEK:
         return False
-    ends = [_seen_and_expected(new[-5 * WEEK :], span, 1) for span in (1, 2)]
-    if not any(seen[-1] < rules.sagging_share * expected[-1] for seen, expected in ends):
-        return False
-    filled = new.copy()
-    filled[-len(rules.slight_delay) :] /= rules.slight_delay[::-1]
-    return not declines(filled)
+    filled = new.astype(float)
+    filled[-len(completeness) :] /= completeness[::-1]
+    parameters = replace(CASES, whole_weeks=bool(has_rhythm(new[None])[0, -1]))
+    status = trajectory(np.cumsum([new, filled], axis=1), np.ones(2), parameters).status[:, -1]
+    return bool(status[0] == Status.SUSTAINED_DECLINE != status[1])
 
 
 def _short_weeks(new: Floats, rules: CompletenessRules) -> int:

@@ -105,7 +105,14 @@ def best_of(
         min(span[0] for span in spans), max(span[-1] for span in spans), name="date", unit="s"
     )
 
+    (first, _), *others = chosen
+    order = first.areas.index.get_indexer(picked.index)
+
     def merged(name: str, absent: float) -> pd.DataFrame:
+        if not others:
+            return pd.DataFrame(
+                (vars(first) | first.doubts)[name].to_numpy()[order], picked.index, days, copy=False
+            )
         parts = [
             (vars(counts) | counts.doubts)[name].loc[areas].reindex(columns=days, fill_value=absent)
             for counts, areas in chosen
@@ -119,7 +126,7 @@ def best_of(
         merged("flags", 0),
         merged("unallocated_share", np.nan),
         pd.concat([counts.areas.loc[areas] for counts, areas in chosen]).join(picked).loc[picked.index],
-        {name: merged(name, 0 if name == PAST_COMPLETE else np.nan) for name in chosen[0][0].doubts},
+        {name: merged(name, 0 if name == PAST_COMPLETE else np.nan) for name in first.doubts},
     )
 
 

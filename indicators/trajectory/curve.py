@@ -1,6 +1,7 @@
 """The smoothed epidemic curve, refitted each day to the days known by then."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from indicators.trajectory.smoother import end_weights
 
 # The slope of a level series is rounding error of either sign, which must not read as a decline.
 _ROUNDING = 1e-11
+_BLOCK_DAYS = 16
 
 
 @dataclass(frozen=True)
@@ -63,14 +65,19 @@ def _fit_unbroken(cumulative: Floats, population: Floats, parameters: Trajectory
     daily_rate = np.maximum(daily, 0) * PER / population[:, None]
 
     areas, days = cumulative.shape
-    spline, slope, falling_days = np.full((3, days, areas), np.nan)
-    for day in range(parameters.burden_days, days):
-        length = min(day + 1, parameters.fit_days or days)
-        weights = end_weights(length, parameters.spar, parameters.decline_days)
-        fit = weights.T @ daily_rate[:, day + 1 - length : day + 1].T
-        spline[day], slope[day] = fit[0], fit[-1]
+    # Several days' fits in one product, since the cost is by the call. Later days have no weight in it.
+    padded = np.pad(daily_rate, ((0, 0), (0, _BLOCK_DAYS)))
+    spline, slope, falling_days = np.full((3, days + _BLOCK_DAYS, areas), np.nan)
+    for first in range(parameters.burden_days, days, _BLOCK_DAYS):
+        length, block = min(first + 1, parameters.fit_days or days), slice(first, first + _BLOCK_DAYS)
+        weights = _block_weights(length, parameters.fit_days, parameters.spar, parameters.decline_days)
+        fit = (weights @ padded[:, first + 1 - length : block.stop].T).reshape(
+            1 + parameters.decline_days, _BLOCK_DAYS, areas
+        )
+        spline[block], slope[block] = fit[0], fit[-1]
         falling_latest_first = fit[:0:-1] < -_ROUNDING * np.abs(fit[0])
-        falling_days[day] = np.logical_and.accumulate(falling_latest_first).sum(axis=0)
+        falling_days[block] = np.logical_and.accumulate(falling_latest_first).sum(axis=0)
+    spline, slope, falling_days = spline[:days], slope[:days], falling_days[:days]
 
     if parameters.whole_weeks:
         # The dip of a holiday bends the spline, though its week may be much like the one before.
@@ -79,3 +86,13 @@ def _fit_unbroken(cumulative: Floats, population: Floats, parameters: Trajectory
 
     two_week_count = cumulative - lagged(cumulative, parameters.burden_days)
     return Curve(mean_cumulative, two_week_count, daily_rate, spline.T, slope.T, falling_days.T)
+
+
+@lru_cache(maxsize=128)
+def _block_weights(length: int, longest: int | None, spar: float, slopes: int) -> Floats:
+    """`end_weights` for each day of a block, the first of which is fitted to `length` days."""
+    weights = np.zeros((1 + slopes, _BLOCK_DAYS, length + _BLOCK_DAYS - 1))
+    for day, end in enumerate(range(length, length + _BLOCK_DAYS)):
+        fitted = min(end, longest or end)
+        weights[:, day, end - fitted : end] = end_weights(fitted, spar, slopes).T
+    return weights.reshape(-1, weights.shape[-1])
