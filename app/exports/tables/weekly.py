@@ -21,6 +21,7 @@ from app.presentation.view import View
 from indicators.quality import Flag, flag_where
 from indicators.trajectory.definitions import PER
 from indicators.trends import Trend
+from indicators.trends.course import LEAST_CHANGE
 
 _FIGURES = ["count", "total", "percent", "rate"]
 _CDC_TRENDS = {
@@ -94,13 +95,14 @@ def _positivity(view: View) -> Iterator[pd.DataFrame]:
 
 def _admissions(view: View) -> Iterator[pd.DataFrame]:
     def counted(table: pd.DataFrame) -> pd.DataFrame:
-        # A count that is known only as a range has no place in a column of numbers.
-        exact = (table["least"] == table["most"]).to_numpy()
+        # Of a range, the lower end stands where it is nearly the whole. An unfilled week has no upper end.
+        least, spread = table["least"], (table["most"] - table["least"]).fillna(0)
+        count = least.where(spread <= LEAST_CHANGE * least)
         return table.assign(
-            count=table[ADMISSIONS].where(exact),
-            rate=table["rate"].where(exact),
+            count=count,
+            rate=(table["rate"] * count / table[ADMISSIONS]).mask(spread == 0, table["rate"]),
             trend=np.array(TREND_CODES)[table["trend"]],
-            flags=table["flags"] | flag_where(Flag.SUPPRESSED, ~exact),
+            flags=table["flags"] | flag_where(Flag.SUPPRESSED, spread.to_numpy() > 0),
         )
 
     yield from _part(view, chosen_table(ADMISSIONS), counted)

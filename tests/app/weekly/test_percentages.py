@@ -4,16 +4,16 @@ import pytest
 from app.feeds.testing import TEST_MEASURES
 from app.feeds.visit_shares import PERCENT
 from app.feeds.visits import VISIT_MEASURES
-from app.observations import ADMISSION_PERCENT, POSITIVITY_PERCENT
+from app.observations import ADMISSION_PERCENT, POSITIVITY_PERCENT, Provenance
 from app.presentation.articles.area import area_article
 from app.presentation.articles.hospitals import hospitals_article
 from app.presentation.articles.overview import overview_article
 from app.presentation.articles.visits import visits_article
 from app.presentation.blocks import Map, Table
 from app.presentation.place import opened_on_a_place
-from tests.app.placed import publish, reading
+from tests.app.placed import HIDDEN, publish, reading
 from tests.app.weekly.test_weekly_counts import last_week, titles
-from tests.made_up import DELAWARE, KENT
+from tests.made_up import DELAWARE, KENT, NEW_CASTLE, SUSSEX
 
 RISING = [1.0, 1.2, 1.7, 2.4, 3.5, 4.9, 6.3, 8.1]
 
@@ -106,3 +106,17 @@ def test_counted_admissions_come_before_a_share_in_the_weeks_that_have_both(prod
     assert table["percent"].dropna().tolist() == RISING[:4]
     assert table["count"].dropna().tolist() == [50] * 6
     assert pd.to_datetime(table["date"]).diff().dropna().dt.days.eq(7).all()
+
+
+def test_admissions_keep_their_count_when_unfilled_or_partly_suppressed(product):
+    by_area = {KENT: [6] * 5 + [HIDDEN, 6], NEW_CASTLE: [50] * 7, SUSSEX: [50] * 7}
+    publish(product, reading("admissions", by_area, said=Provenance(unfilled_days=7, suppressed_below=5)))
+    table = product.export("weekly", "DE", "--measure", "admissions").set_index("area")
+    assert table.loc["10", ["count", "flags"]].tail(2).to_numpy().tolist() == [
+        [100, "suppressed"],
+        [106, "unfilled"],
+    ]
+    assert table.loc["10", "rate"].iloc[-2] == pytest.approx(
+        100e5 / product.view("DE").areas.at["10", "population"]
+    )
+    assert pd.isna(table.loc[KENT, "count"].iloc[-2])
