@@ -37,7 +37,7 @@ class CompletenessRules:
     slight_delay: tuple[float, ...] = (0.5, 0.7, 0.9)
     """Under unknown dates, a decline whose last days sag must survive being filled by this."""
     stragglers: tuple[float, ...] = (0.92, 0.93, 0.95, 0.96, 0.97, 0.98, 0.99)
-    """A decline just before a long unfilled end must survive being filled by this."""
+    """A decline just before an unfilled end must survive being filled by this."""
     blatant_share: float = 0.15
     """Of the weeks before, under which a slide is unfilled even among report dates."""
     fitted_days: int = 42
@@ -74,8 +74,8 @@ def unfilled_periods(
     least = {"report": 1, "unknown": 1, "specimen": rules.specimen_days}.get(dating, rules.onset_days)
     fitted = _fitted_days(new, rules) if period_days == 1 else _short_weeks(new, rules)
     periods = min(max(-(-least // period_days), fitted), len(new))
-    if period_days == 1 and fitted >= WEEK:
-        # The fit sees the bulk of a long delay, and not its last few percent.
+    if period_days == 1:
+        # The fit sees the bulk of a delay, and not its last few percent.
         while periods < rules.longest_days and _decline_hangs_on(new[:-periods], rules.stragglers):
             periods += 1
     return periods

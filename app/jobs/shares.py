@@ -13,11 +13,12 @@ from app.jobs.picking import Offer
 from app.jobs.totals import totals_to_make
 from app.observations import CADENCE_DAYS, Observed, cumulative_of
 from indicators.arrays import Booleans, Floats, Integers
+from indicators.hidden_counts import middle_of_hidden
 from indicators.quality import WEEK, Flag, flag_where, members_stalled
-from indicators.series import ever, lagged
+from indicators.series import ever, lagged, trailing_sum
 from indicators.suspect import suspect_counts, suspect_totals
 from indicators.trends import WeeklyRules
-from indicators.trends.shares import daily_reporting_flags, incomplete_run, weekly_reporting_flags
+from indicators.trends.shares import LEVEL_DAYS, daily_reporting_flags, incomplete_run, weekly_reporting_flags
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,11 @@ def shares_on_offer(inputs: StateInputs, disease: str, measures: Sequence[str]) 
 def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool, filling: Filling) -> Shares:
     grid = on_its_cadence(feed.observed[-1], feed)
     arrays = [observed.values.reindex_like(grid).to_numpy() for observed in feed.observed]
+    # A suppressed count enters totals at the middle of its range. To leave its county out would raise their share.
+    suppressed = feed.observed[0].suppressed.reindex_like(grid).eq(True).to_numpy()
+    hidden = np.minimum(middle_of_hidden(arrays[0], suppressed, feed.provenance.suppressed_below), arrays[1])
+    is_hidden = ~np.isnan(hidden) & (not is_cumulative)
+    arrays[0] = np.where(is_hidden, hidden, arrays[0])
     unfilled, suspects = (
         filling.days_past_complete(grid.columns),
         suspect_totals if is_cumulative else suspect_counts,
@@ -79,7 +85,6 @@ def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool, filling: Filli
     if is_cumulative:
         arrays, usual = ([running - lagged(running, 1) for running in each] for each in (arrays, usual))
     paired = ~np.isnan(arrays[0] + arrays[1])
-    count, denominator = (np.where(paired, array, np.nan) for array in arrays[:2])
     activity = arrays[-1]
     population = inputs.areas["population"].reindex(grid.index).to_numpy()
     residents = np.where(np.isnan(activity), np.nan, population[:, None])
@@ -102,21 +107,28 @@ def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool, filling: Filli
         lacking = ~paired[rows[counties[rows]]]
         part_missing[areas.get_loc(total.area)] = lacking.any(axis=0) | (total.counties_missing > 0)
 
+    def paired_with_totals(array: Floats) -> Floats:
+        shown = with_totals(np.where(paired, array, np.nan))
+        shown[: own.sum()][is_hidden[own]] = np.nan
+        return shown
+
+    window = LEVEL_DAYS + 1 if feed.cadence == "day" else WeeklyRules().window_weeks
+    has_hidden = trailing_sum(with_totals(is_hidden.astype(float)), window) > 0
     activity = with_totals(activity)
     part_missing &= ever(~np.isnan(activity))
     return Shares(
         feed,
         areas,
         pd.DatetimeIndex(grid.columns),
-        with_totals(count),
-        with_totals(denominator),
+        paired_with_totals(arrays[0]),
+        paired_with_totals(arrays[1]),
         activity,
         with_totals(residents),
         part_missing,
-        _flags(inputs, feed, areas, activity),
+        _flags(inputs, feed, areas, activity) | flag_where(Flag.SUPPRESSED, has_hidden),
         incomplete_run(activity, WEEK // CADENCE_DAYS[feed.cadence]),
         filling,
-        (*(with_totals(np.where(paired, each, np.nan)) for each in usual[:2]), with_totals(usual[-1])),
+        (*map(paired_with_totals, usual[:2]), with_totals(usual[-1])),
     )
 
 

@@ -71,7 +71,7 @@ FLAG_TEXT: dict[Flag, tuple[str, str]] = {
     ),
     Flag.REPORTING_RHYTHM: (
         "Weekly reporting rhythm",
-        "Some weekdays bring few reports and others make up for them, so the trend compares whole weeks.",
+        "The figures rise and fall with the weekday, so the trend compares whole weeks.",
     ),
     Flag.SUPPRESSED: (
         "Includes suppressed counts",

@@ -7,7 +7,7 @@ import pandas as pd
 from app.presentation.palette import Shade
 from app.presentation.words import long_date
 
-NOT_YET_COMPLETE = Shade("Not yet complete", "#d5d8da")
+NOT_YET_COMPLETE = Shade("Not yet complete", "#cdd1d4")
 
 
 def rests_on(rows: pd.DataFrame) -> pd.Series:

@@ -228,6 +228,17 @@ def test_a_criterion_that_one_slip_in_positives_breaks_is_withheld(product):
     assert exported(product, "10", "trends", "--measure", "positivity")["trend"].iloc[-1] == "increasing"
 
 
+def test_a_county_with_suppressed_positives_stays_in_its_states_share(product, monkeypatch):
+    stating(monkeypatch, suppressed_below=5)
+    table = plain_counts({KENT: ["<5"] * 70, NEW_CASTLE: [40] * 70, SUSSEX: [30] * 70}, "new_positives")
+    product.publish(product.write("tests.csv", table.assign(new_tests=400)))
+    state, kent = (
+        exported(product, area, "trends", "--measure", "positivity").iloc[-1] for area in ("10", KENT)
+    )
+    assert (state["pooled_value"], state["flags"]) == (pytest.approx(6), "suppressed")
+    assert pd.isna(kent["count"])
+
+
 def test_an_unfilled_last_week_of_tests_is_left_out(product):
     weeks = pd.date_range("2024-10-05", periods=12, freq="7D")
     table = {

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from app.presentation.blocks import Bars, Chart, Layer, Line, Strip
-from app.presentation.palette import ACCENT, GREY, MUTED, NO_DATA, STALLED
+from app.presentation.palette import ACCENT, MUTED, NO_DATA, STALLED
 from app.presentation.trajectory.classes import IN_DOUBT, SERIES, STATUS_SHADES, status_shades
 from app.presentation.unfilled import NOT_YET_COMPLETE
 from app.presentation.view import View
@@ -38,7 +38,7 @@ def curve_chart(view: View, measure: str, area: str) -> Chart | None:
     ]
     layers: list[Layer] = [Bars(f"Reported {measure}", days, new.mask(unfilled))]
     if unfilled.any():
-        layers.append(Bars(NOT_YET_COMPLETE.label, days, new.where(unfilled), GREY))
+        layers.append(Bars(NOT_YET_COMPLETE.label, days, new.where(unfilled), NOT_YET_COMPLETE.colour))
     if "nowcast" in history and history["nowcast"].notna().any():
         layers.append(Line("Expected once complete", days, history["nowcast"], MUTED, "dashed"))
     layers += [

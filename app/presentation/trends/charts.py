@@ -16,7 +16,7 @@ from app.presentation.trends.signals import Signal, illness, signal_of
 from app.presentation.unfilled import NOT_YET_COMPLETE, day_of
 from app.presentation.view import View
 from app.presentation.words import capitalised, counted
-from indicators.quality import WEEK
+from indicators.quality import WEEK, Flag
 from indicators.trends.shares import ratio
 
 PERIODS_SHOWN = {"day": 120, "week": 52}
@@ -48,6 +48,7 @@ def trend_chart(view: View, measure: str, area: str, periods: int | None = None)
     credit, y_range = credit_of(view, signal, area, history), None
     if signal.is_daily:
         average = _average(signal, history).loc[shown.index]
+        average = average.mask(shown["flags"] & int(Flag.UNFILLED) > 0)
         layers.append(Line("7-day average", shown.index, average, MUTED, "thin"))
         # One positive out of one test would otherwise flatten every other day.
         top = _HEADROOM * average.max()
