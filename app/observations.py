@@ -4,9 +4,10 @@ An area code begins with its state's two digits: `13` is Georgia, `13121` a coun
 unallocated counts, `13:district:North` a region and `13:city:Atlanta` a city.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
@@ -51,6 +52,30 @@ class Dataset:
     cadence: Cadence = "day"
 
 
+class LeftOut(NamedTuple):
+    """Counts that an area's recent figures lack, or may lack."""
+
+    area: str
+    reason: str
+    """To follow the count and its noun: `with no date`."""
+    number: int
+
+
+@dataclass(frozen=True)
+class Account:
+    """Where a file's counts of one measure went: `total` is `placed`, `state_only` and `left_out` together."""
+
+    disease: str
+    measure: str
+    total: int
+    placed: int
+    state_only: int
+    left_out: dict[str, int]
+    """By reason."""
+    is_running: bool
+    """The counts are each place's last running total."""
+
+
 @dataclass(frozen=True)
 class Provenance:
     """What the file or the user said of a dataset, beyond its values."""
@@ -61,6 +86,7 @@ class Provenance:
     """How many of the last days the user says are not yet filled."""
     suppressed_below: int | None = None
     """Every suppressed count is under this, if the file says so."""
+    left_out: Sequence[LeftOut] = ()
 
 
 @dataclass
@@ -81,6 +107,9 @@ class Reading:
     span: tuple[date, date] | None = None
     """The first and last date of the reference tables, if they have dates."""
     provenance: dict[Dataset, Provenance] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
+    omits_zeros: bool = False
+    """The user says that a day without a row had none."""
 
 
 @dataclass(frozen=True)

@@ -25,14 +25,14 @@ def load(
         str | None, state_option("Keep only this state, and look county names up in it.")
     ] = None,
     measure: Annotated[
-        Literal["cases", "deaths"] | None, typer.Option(help="If the file cannot tell.")
+        Literal["cases", "deaths", "admissions"] | None, typer.Option(help="If the file cannot tell.")
     ] = None,
     received: Annotated[date | None, date_option("--received", "Default: the file's last data date.")] = None,
     counts: Annotated[
         Literal["daily", "cumulative"] | None, typer.Option(help="If a title cannot tell.")
     ] = None,
     date_order: Annotated[
-        Literal["mdy", "dmy"] | None, typer.Option(help="For dates like 01/02/2020.")
+        Literal["mdy", "dmy", "ymd"] | None, typer.Option(help="For dates like 01/02/2020.")
     ] = None,
     absent_is_zero: Annotated[
         bool, typer.Option("--absent-is-zero", help="In daily counts, a day without a row had none.")
@@ -41,12 +41,22 @@ def load(
         Disease | None, typer.Option(help="If the file cannot tell. Default: covid19.")
     ] = None,
     mapping: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A TOML file that names a line list's own columns.")
+        Path | None, typer.Option(metavar="FILE", help="A TOML file that says what a table's columns hold.")
+    ] = None,
+    place: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The county, city or state, if the file names none.")
+    ] = None,
+    basis: Annotated[
+        Literal["report", "specimen", "episode", "onset"] | None,
+        typer.Option(help="What the dates are of, if their title cannot tell."),
+    ] = None,
+    unfilled_days: Annotated[
+        int | None, typer.Option(min=0, max=90, help="How many of the last days are still filling up.")
     ] = None,
 ) -> None:
     """Read files into the store. Each one's layout is recognised from its content."""
     from app.feeds.layout import ReadOptions
-    from app.feeds.line_lists.mapping import ColumnMapping, read_mapping
+    from app.feeds.mapping import ColumnMapping, read_mapping
 
     options = ReadOptions(
         state=state,
@@ -56,6 +66,9 @@ def load(
         absent_is_zero=absent_is_zero,
         disease=disease.value if disease else None,
         mapping=read_mapping(mapping) if mapping else ColumnMapping(),
+        place=place,
+        basis=basis,
+        unfilled_days=unfilled_days,
     )
     load_and_describe(*open_store(), paths, options, received)
     warn("Run `statepulse refresh` to bring the results up to date.")
@@ -106,15 +119,17 @@ def load_and_describe(
     *,
     demonstration: bool = False,
 ) -> None:
+    from app.feeds.mapping import suggested_mapping
     from app.feeds.paths import read_paths
     from app.jobs.load import store_files
+    from app.jobs.mappings import with_kept_mappings
     from app.presentation.loads import load_report
 
     try:
-        read = read_paths(paths, options)
+        read = read_paths(paths, with_kept_mappings(store, options))
         loaded = store_files(store, read.files, received, today=settings.today(), demonstration=demonstration)
     except UserError as error:
-        raise UserError(f"{error} Nothing was stored.") from error
+        raise UserError(f"{error} Nothing was stored.{suggested_mapping(error)}") from error
     for each in loaded:
         typer.echo(load_report(each))
     for skipped in read.skipped:

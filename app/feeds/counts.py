@@ -41,12 +41,16 @@ def count_measure(table: Table, options: ReadOptions, otherwise: str | None = No
     return named[0]
 
 
-def falls_like_daily_counts(observations: pd.DataFrame) -> bool:
-    """Running totals fall only on a correction; daily counts fall about as often as they rise."""
+def rises_and_falls(observations: pd.DataFrame) -> tuple[int, int]:
     area, values = observations["area"].cat.codes.to_numpy(), observations["value"].to_numpy()
     order = np.lexsort((observations["date"].to_numpy(), area))
     changes = np.diff(values[order])[np.diff(area[order]) == 0]
-    falls, rises = (changes < 0).sum(), (changes > 0).sum()
+    return int((changes > 0).sum()), int((changes < 0).sum())
+
+
+def falls_like_daily_counts(observations: pd.DataFrame) -> bool:
+    """Running totals fall only on a correction; daily counts fall about as often as they rise."""
+    rises, falls = rises_and_falls(observations)
     return bool(falls >= _FEWEST_FALLS and falls >= _FALLS_OF_DAILY_COUNTS * (falls + rises))
 
 

@@ -1,15 +1,25 @@
 """What a feed module defines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
-from app.feeds.line_lists.mapping import ColumnMapping
+from app.feeds.fields import CountForm
+from app.feeds.mapping import ColumnMapping
 from app.feeds.tables.dates import DateOrder
 from app.feeds.tables.table import Header, Table
-from app.observations import Reading
+from app.observations import Basis, Reading
 
-CountForm = Literal["daily", "cumulative"]
+
+@dataclass(frozen=True)
+class KeptMapping:
+    """One that an earlier load was read with."""
+
+    load: int
+    titles: str
+    """The `Header.fingerprint` of that load's table."""
+    mapping: ColumnMapping
+    why_not: Callable[[str, Reading], str]
+    """Given a file's name and what this mapping makes of it: why it may not be used. Empty if it may."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +35,12 @@ class ReadOptions:
     date_order: DateOrder | None = None
     disease: str | None = None
     mapping: ColumnMapping = field(default_factory=ColumnMapping)
-    """For line lists and pairs."""
+    place: str | None = None
+    """The county, city or state that a file is about, if it names none."""
+    basis: Basis | None = None
+    unfilled_days: int | None = None
+    kept: Sequence[KeptMapping] = ()
+    """The latest first."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +65,5 @@ class Layout:
     read: Callable[[Table, ReadOptions], Reading]
     generic: bool = False
     """A plain layout, tried only after every publisher's."""
-    combines: bool = False
-    """One table may hold this and other such layouts, such as cases beside tests. All are read."""
     personal: bool = False
     """Its rows are people, so no cell may be quoted."""

@@ -7,9 +7,10 @@ from pathlib import Path
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
 from app.feeds.line_lists.counties import NoState
-from app.feeds.recognise import ReadFile, UnknownLayout, read_file
+from app.feeds.own.reader import Doubtful
+from app.feeds.recognise import ReadFile, read_file
 from app.feeds.tables.formats import MAX_UNPACKED_BYTES
-from app.feeds.tables.sheet import FileError
+from app.feeds.tables.sheet import FileError, UnknownLayout
 
 TABLE_SUFFIXES = {
     ".csv",
@@ -54,7 +55,7 @@ def read_paths(paths: Iterable[Path], options: ReadOptions) -> ReadPaths:
                 continue
             try:
                 read.files += read_file(str(file), _content(file), options)
-            except NoState as error:
+            except (NoState, Doubtful) as error:
                 if file == path:
                     raise
                 read.skipped.append(str(error))

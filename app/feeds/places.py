@@ -15,7 +15,8 @@ from app.geography import areas
 from app.observations import Reading
 from indicators.arrays import Booleans, Integers
 
-_ABOVE_STATES = re.compile(r"usa?|united states|national|region ?\d+", re.IGNORECASE)
+ABOVE_STATES = re.compile(r"usa?|united states|national|region ?\d+", re.IGNORECASE)
+_MOST_RUNS = 5
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def place_rows(
             found.append(None)
             stated = areas.find_state(label.state)
             if not (stated and only) or stated.code == only:
-                unplaced.append(f"{_row_ranges(table.row_numbers[label_of_row == number])}: {error}")
+                unplaced.append(f"{row_ranges(table.row_numbers[label_of_row == number])}: {error}")
 
     wanted = [area if area and only in (None, areas.state_of(area)) else None for area in found]
     pooled = [
@@ -103,7 +104,7 @@ def place_rows(
         cause = f"no row could be placed; {unplaced[0]}" if unplaced else "it has no rows for that state"
         raise FileError(table.name, f"{cause}.")
 
-    notes = _pooling_notes(pooled)
+    notes = placer.notes + pooling_notes(pooled)
     if elsewhere := np.array([bool(area) for area in found])[label_of_row][~kept].sum():
         notes.append(f"{elsewhere:,} rows of other states were left out, as asked.")
     identities = [
@@ -116,11 +117,15 @@ def place_rows(
     return Placed(table.where(kept), area_of_row[kept], places[kept], notes, unplaced)
 
 
+def place_plain_rows(table: Table, options: ReadOptions) -> Placed:
+    return place_rows(table, usual_place_columns(table.header) or PlaceColumns(), options)
+
+
 def place_below_nation(table: Table, columns: PlaceColumns, options: ReadOptions) -> Placed:
     """For a federal file, whose column of states also has the whole country or HHS regions."""
     assert columns.state is not None
     names = table.text(columns.state)
-    above = np.array([bool(_ABOVE_STATES.fullmatch(name)) for name in names.categories])[names.codes]
+    above = np.array([bool(ABOVE_STATES.fullmatch(name)) for name in names.categories])[names.codes]
     if above.all():
         raise FileError(table.name, "it has rows for the nation or HHS regions only, and none for a state.")
     placed = place_rows(table.where(~above), columns, options)
@@ -128,7 +133,7 @@ def place_below_nation(table: Table, columns: PlaceColumns, options: ReadOptions
     return replace(placed, notes=placed.notes + left_out)
 
 
-def _pooling_notes(pooled: list[tuple[str, Label]]) -> list[str]:
+def pooling_notes(pooled: list[tuple[str, Label]]) -> list[str]:
     states_by_name = defaultdict(set)
     for area, label in pooled:
         state = areas.states()[areas.state_of(area)]
@@ -143,7 +148,9 @@ def _pooling_notes(pooled: list[tuple[str, Label]]) -> list[str]:
     return [f"Counted in the state's total but in no county: {listed}."]
 
 
-def _row_ranges(numbers: Integers) -> str:
+def row_ranges(numbers: Integers) -> str:
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
-    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_RUNS])
+    if len(runs) > _MOST_RUNS:
+        listed += f" and {sum(map(len, runs[_MOST_RUNS:])):,} more"
     return f"rows {listed}" if len(numbers) > 1 else f"row {listed}"

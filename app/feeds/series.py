@@ -14,16 +14,9 @@ MAX_AREA_DAYS = 20_000_000
 
 def long_observations(placed: Placed, dates: np.ndarray, numbers: Numbers) -> pd.DataFrame:
     """One row a place and day."""
-    _refuse_vast_span(placed, dates)
+    refuse_vast_span(placed.table.name, dates, len(np.unique(placed.areas.codes)))
     _refuse_repeats(placed, placed.places * (1 << 32) + dates.astype(np.int64), "place and date")
     return observation_frame(placed.areas, dates, numbers, placed.table.row_numbers)
-
-
-def wide_observations(placed: Placed, dates: np.ndarray, numbers: Numbers) -> pd.DataFrame:
-    """One row a place, and `numbers` of rows × dates."""
-    _refuse_vast_span(placed, dates)
-    refuse_repeated_places(placed)
-    return grid_observations(placed.areas, dates, numbers)
 
 
 def grid_observations(areas: pd.Categorical, dates: np.ndarray, numbers: Numbers) -> pd.DataFrame:
@@ -80,15 +73,15 @@ def refuse_repeated_places(placed: Placed) -> None:
     _refuse_repeats(placed, placed.places, "place")
 
 
-def _refuse_vast_span(placed: Placed, dates: np.ndarray) -> None:
+def refuse_vast_span(name: str, dates: np.ndarray, areas: int) -> None:
     """Series are held as areas × days, however few rows there are."""
-    days, areas = int(np.ptp(dates).astype(int)) + 1 if len(dates) else 0, len(np.unique(placed.areas.codes))
+    days = int(np.ptp(dates).astype(int)) + 1 if len(dates) else 0
     if days * areas > MAX_AREA_DAYS:
         cause = (
             f"its {areas:,} areas from {dates.min()} to {dates.max()} come to more than {MAX_AREA_DAYS:,} "
             "area-days, the most that can be loaded. Look for a mistyped year, or load one state at a time."
         )
-        raise FileError(placed.table.name, cause)
+        raise FileError(name, cause)
 
 
 def _refuse_repeats(placed: Placed, keys: Integers, what: str) -> None:

@@ -8,11 +8,14 @@ from urllib.parse import unquote, urlsplit
 from app.errors import UserError
 from app.feeds.download import Downloader
 from app.feeds.layout import ReadOptions
+from app.feeds.mapping import read_mapping, suggested_mapping
+from app.feeds.own.reader import Doubtful
 from app.feeds.paths import TABLE_SUFFIXES
-from app.feeds.recognise import ReadFile, UnknownLayout, read_file
+from app.feeds.recognise import ReadFile, read_file
 from app.feeds.socrata import DATA_SETS, DataSet, download_records
-from app.feeds.tables.sheet import FileError
+from app.feeds.tables.sheet import FileError, UnknownLayout
 from app.jobs.load import Loaded, store_files
+from app.jobs.mappings import with_kept_mappings
 from app.settings import Settings
 from app.settings.unattended import Download
 from app.store.database import Store, StoreError
@@ -57,7 +60,12 @@ def fetch(
     name = _file_name(settings, source)
     try:
         if source in settings.downloads:
-            files, warning = _read_download(downloader, name, settings.downloads[source], options), ""
+            download = settings.downloads[source]
+            told = replace(options, **download.model_dump(exclude={"url", "mapping"}))
+            if download.mapping:
+                told = replace(told, mapping=read_mapping(settings.home / download.mapping.expanduser()))
+            told = with_kept_mappings(store, told, source=source)
+            files, warning = _read_download(downloader, name, download, told), ""
         else:
             files, warning = _read_data_set(downloader, name, DATA_SETS[source], options)
         today = settings.today()
@@ -66,7 +74,7 @@ def fetch(
         raise
     except UserError as error:
         cause = error.within(name) if isinstance(error, FileError) else error
-        raise UserError(f"{cause} Nothing from it was stored.") from None
+        raise UserError(f"{cause} Nothing from it was stored.{suggested_mapping(error)}") from None
 
 
 def _file_name(settings: Settings, source: str) -> str:
@@ -83,7 +91,7 @@ def _read_download(
     content = downloader.file(download.url.get_secret_value())
     if content[:200].lstrip().lower().startswith((b"<!doctype html", b"<html")):
         raise UserError("The address gave a web page, not a file of data. It may need a sign-in.")
-    return read_file(name, content, replace(options, **download.model_dump(exclude={"url"})))
+    return read_file(name, content, options)
 
 
 def _read_data_set(
@@ -92,7 +100,7 @@ def _read_data_set(
     records = download_records(downloader, data_set, options.state)
     try:
         files = read_file(name, records.to_parquet(index=False), options)
-    except UnknownLayout:
+    except (UnknownLayout, Doubtful):
         raise UserError(
             "Its layout has changed, and this version of StatePulse cannot read it. "
             f"Its columns now begin {', '.join(records.columns[:_COLUMNS_SHOWN])}."

@@ -9,18 +9,19 @@ from time import sleep, time
 
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
-from app.feeds.line_lists.mapping import read_mapping
+from app.feeds.mapping import read_mapping, suggested_mapping
 from app.feeds.paths import files_under, read_paths
 from app.feeds.recognise import ReadFile
 from app.feeds.tables.sheet import FileError
 from app.jobs.load import store_files
+from app.jobs.mappings import with_kept_mappings
 from app.settings import Settings
 from app.store.database import Store, StoreError
 
 LOADED = "loaded"
 """Within the inbox. Files move here, so that a load that was withdrawn does not come back."""
 MAPPING = "mapping.toml"
-"""Explains the line lists in its own folder, as `load --mapping` does. It stays there."""
+"""Explains the files in its own folder, as `load --mapping` does. It stays there."""
 SETTLING_SECONDS = 3
 
 
@@ -50,6 +51,7 @@ def load_from_inbox(
         before = _version(file)
         if (age := time() - file.stat().st_mtime) < SETTLING_SECONDS:
             sleep(SETTLING_SECONDS - max(age, 0))
+        options = with_kept_mappings(store, options)
         read = _read(file, options)
         if _version(file) != before:
             raise UserError("It is still being written.")
@@ -61,7 +63,9 @@ def load_from_inbox(
     except UserError as error:
         cause = error.within(str(file)) if isinstance(error, FileError) else str(error)
         cause = cause.replace(str(file), file.name).replace(str(file.with_name(MAPPING)), MAPPING)
-        raise UserError(f"{cause} Nothing from it was stored, and it stays in the inbox.") from error
+        raise UserError(
+            f"{cause} Nothing from it was stored, and it stays in the inbox.{suggested_mapping(error)}"
+        ) from error
 
 
 def put_away(settings: Settings, file: Path) -> None:

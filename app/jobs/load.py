@@ -16,6 +16,7 @@ from app.feeds.tables.sheet import FileError
 from app.geography.areas import is_county, is_unallocated, state_of, states
 from app.jobs.line_lists import note_links
 from app.jobs.suspects import note_suspects
+from app.jobs.vanished import settle_vanished
 from app.observations import DISEASES, SIMULATED
 from app.store.database import Store
 from app.store.draft import Draft
@@ -63,6 +64,7 @@ def arrivals(
         raise UserError(f"The files cannot have been received on {received}, which is in the future.")
     note_links(store, [file.reading for file in files])
     note_suspects(store, [file.reading for file in files])
+    settle_vanished(store, [file.reading for file in files])
     found = []
     for file in files:
         summary = summarise(file)
@@ -151,6 +153,10 @@ def summarise(file: ReadFile) -> dict[str, Any]:
         "suppressed": sum(int(frame["suppressed"].sum()) for frame in series),
         "notes": reading.notes,
         "unplaced": reading.unplaced,
+        "accounts": list(map(asdict, reading.accounts)),
+        "mapping": {"titles": file.titles, "toml": file.mapping.as_toml()}
+        if file.titles and file.mapping
+        else None,
         "provenance": [
             {"dataset": asdict(dataset), "provenance": asdict(said)}
             for dataset, said in reading.provenance.items()

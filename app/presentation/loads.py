@@ -5,6 +5,7 @@ from typing import Any
 from app.geography.areas import full_name
 from app.jobs.load import Loaded
 from app.jobs.schedule import local
+from app.observations import DISEASES, Account
 from app.presentation.blocks import Cell, Table
 from app.presentation.words import capitalised, counted, joined, long_date
 from app.settings import Settings
@@ -38,6 +39,21 @@ def dates_read(summary: dict[str, Any]) -> str:
     return f"{summary['first_date']} to {summary['last_date']}" if summary["last_date"] else "none"
 
 
+def accounts_read(summary: dict[str, Any]) -> list[str]:
+    """For each count in the file, where all of it went."""
+    lines = []
+    for account in (Account(**each) for each in summary.get("accounts", [])):
+        what = " ".join(filter(None, (DISEASES.get(account.disease), account.measure.replace("_", " "))))
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in account.left_out.items())
+        lines.append(
+            f"{account.total:,} {what}{' to date' * account.is_running} = {account.placed:,} placed "
+            f"+ {account.state_only:,} for the state only + {sum(account.left_out.values()):,} left out"
+            + f" ({reasons})"
+            * bool(reasons)
+        )
+    return lines
+
+
 def load_report(loaded: Loaded) -> str:
     load, summary = loaded.load, loaded.load.summary
     stored = (
@@ -54,6 +70,7 @@ def load_report(loaded: Loaded) -> str:
         ("Rows", f"{summary['rows']:,}" + (f" ({joined(unknown)} among the values)" if unknown else "")),
         ("Areas", areas_read(summary)),
         ("Dates", dates_read(summary)),
+        *(("Total", line) for line in accounts_read(summary)),
         *(("Note", note) for note in summary["notes"]),
         *(("Not placed", row) for row in summary["unplaced"]),
         ("Stored", stored if loaded.is_new else f"already, as load {load.id}; nothing changed"),

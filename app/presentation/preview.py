@@ -2,7 +2,7 @@
 
 from app.jobs.preview import Effect, Preview
 from app.observations import DISEASES
-from app.presentation.loads import areas_read, dates_read, measures_read
+from app.presentation.loads import accounts_read, areas_read, dates_read, measures_read
 from app.presentation.words import capitalised, counted, joined, long_date, number
 
 _MOST_REMARKS = 10
@@ -32,6 +32,7 @@ def recognised(preview: Preview) -> list[tuple[str, str]]:
         ("Areas", capitalised(areas_read(summary))),
         ("Dates", capitalised(dates_read(summary))),
         ("Received", long_date(preview.received)),
+        *_remarks("Total", accounts_read(summary)),
         *_remarks("Note", summary["notes"]),
         *_remarks("Left out", summary["unplaced"]),
     ]

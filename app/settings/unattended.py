@@ -50,9 +50,11 @@ class Download(BaseModel):
     """Secret, since it may hold a key or a password."""
     measure: Literal["cases", "deaths"] | None = None
     counts: Literal["daily", "cumulative"] | None = None
-    date_order: Literal["mdy", "dmy"] | None = None
+    date_order: Literal["mdy", "dmy", "ymd"] | None = None
     absent_is_zero: bool = False
-    disease: DiseaseKey = "covid19"
+    disease: DiseaseKey | None = None
+    mapping: Path | None = None
+    """A relative path is within the home folder."""
 
     @field_validator("url")
     @classmethod

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from app.errors import UserError
 from app.geography.areas import state_of
-from app.observations import SIMULATED, Dataset, Provenance, Reading
+from app.observations import SIMULATED, Dataset, LeftOut, Provenance, Reading
 from app.store import schema
 from app.store.database import Store, now
 from app.store.packing import pack, unpack
@@ -38,7 +38,8 @@ class Load:
         """Where none was kept, only a publisher's dates are known to be those of report."""
         for each in self.summary.get("provenance", []):
             if Dataset(**each["dataset"]) == dataset:
-                return Provenance(**each["provenance"])
+                said = each["provenance"]
+                return Provenance(**said | {"left_out": [LeftOut(*row) for row in said.get("left_out", [])]})
         return Provenance(is_basis_stated=dataset.source != "department" or dataset.basis != "report")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
-from app.feeds.line_lists.mapping import parse_mapping
+from app.feeds.mapping import parse_mapping
 from app.feeds.recognise import ReadFile, read_file
 from app.observations import COUNT_MEASURES, DISEASES
 from app.web.access.gate import MEGABYTE

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.places import PlaceColumns, Placed, place_rows, usual_place_columns
-from app.feeds.plain import DATE_COLUMNS, place_plain_rows
+from app.feeds.own.vocabulary import is_dated
+from app.feeds.places import PlaceColumns, Placed, place_plain_rows, place_rows, usual_place_columns
 from app.feeds.population_facts import AGE_COLUMNS, AGES, BAND_STARTS, amounts
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.sheet import FileError
@@ -38,7 +38,7 @@ def _ranges(header: Header) -> list[tuple[int, int, int]]:
 
 def _has_ranges(header: Header) -> bool:
     has_place = usual_place_columns(header) or header.first_of(*TRACT_COLUMNS)
-    return bool(has_place) and len(_ranges(header)) >= len(BAND_STARTS) and not header.first_of(*DATE_COLUMNS)
+    return bool(has_place) and len(_ranges(header)) >= len(BAND_STARTS) and not is_dated(header)
 
 
 def _read_ranges(table: Table, options: ReadOptions) -> Reading:

@@ -1,4 +1,4 @@
-"""An export in the style of ESSENCE's table builder: daily visits with a syndrome, and all visits, by county.
+"""An export in the style of ESSENCE's table builder: visits with a syndrome, and all visits, by county.
 
 No real export was available, so the spellings are ours to correct: see docs/trends.md.
 """
@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.feeds.layout import Layout, ReadOptions, Source
+from app.feeds.own.dating import mmwr_week_ends, names_weeks
 from app.feeds.places import PlaceColumns, Placed, place_rows
 from app.feeds.series import cadence_of, long_observations
 from app.feeds.tables.table import Header, Table, quoted
@@ -52,15 +53,17 @@ def _read(table: Table, options: ReadOptions) -> Reading:
         reading.notes.append(note)
 
     for disease, rows in by_disease.items():
-        dates = rows.table.dates(next(filter(table.header.has, _DATE)))
-        if cadence_of(dates) == "week":
-            cause = (
-                "the dates are a week apart. Export by day, or use a plain file with a `week_ending` column."
-            )
+        date = next(filter(table.header.has, _DATE))
+        is_weekly = names_weeks(rows.table, date, surely=table.header.has("timeResolution"))
+        dates = mmwr_week_ends(rows.table, date) if is_weekly else rows.table.dates(date)
+        if not is_weekly and cadence_of(dates) == "week":
+            cause = "the dates are a week apart. Export by day, or with MMWR weeks such as 2025-53."
             raise rows.table.error(0, cause)
         for measure, column in zip(VISIT_MEASURES, _count_columns(table.header), strict=True):
             counts = long_observations(rows, dates, rows.table.numbers(column))
-            reading.observations[Dataset(SOURCE.key, disease, measure)] = counts
+            reading.observations[
+                Dataset(SOURCE.key, disease, measure, cadence="week" if is_weekly else "day")
+            ] = counts
     return reading
 
 

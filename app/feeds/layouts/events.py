@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.places import usual_place_columns
-from app.feeds.plain import place_plain_rows
+from app.feeds.places import place_plain_rows, usual_place_columns
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Header, Table
 from app.observations import EVENTS, SIMULATED, Reading

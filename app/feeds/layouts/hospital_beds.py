@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.places import PlaceColumns, Placed, place_rows, usual_place_columns
-from app.feeds.plain import DATE_COLUMNS, place_plain_rows
+from app.feeds.own.vocabulary import is_dated
+from app.feeds.places import PlaceColumns, Placed, place_plain_rows, place_rows, usual_place_columns
 from app.feeds.population_facts import HOSPITAL_BEDS, LICENSED_BEDS, amounts
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.sheet import FileError
@@ -68,7 +68,7 @@ def _read_hifld(table: Table, options: ReadOptions) -> Reading:
 
 
 def _is_plain(header: Header) -> bool:
-    is_series = header.date_columns or header.first_of(*DATE_COLUMNS)
+    is_series = is_dated(header)
     is_small = len(header.titles) <= _MOST_PLAIN_COLUMNS
     return bool(
         header.first_of(*_PLAIN.values()) and usual_place_columns(header) and is_small and not is_series

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
+from app.feeds.own.vocabulary import is_dated
 from app.feeds.places import PlaceColumns, place_rows, usual_place_columns
-from app.feeds.plain import DATE_COLUMNS
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Header, Table
@@ -18,7 +18,7 @@ _MOST_COLUMNS = 7
 
 
 def _recognises(header: Header) -> bool:
-    is_series = header.date_columns or header.first_of(*DATE_COLUMNS)
+    is_series = is_dated(header)
     # A wider table is about something else, and its `population` may be too.
     is_about_population = len(header.titles) <= _MOST_COLUMNS or header.has("county_id", "14 day case rate")
     return (

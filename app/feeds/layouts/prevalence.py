@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.places import PlaceColumns, Placed, place_rows, usual_place_columns
-from app.feeds.plain import place_plain_rows
+from app.feeds.places import PlaceColumns, Placed, place_plain_rows, place_rows, usual_place_columns
 from app.feeds.population_facts import PREVALENCE, amounts
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.sheet import FileError

@@ -1,33 +1,28 @@
 """A department's own grouping of counties: one row a county, and a column for each scheme of regions."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.places import Placed, usual_place_columns
-from app.feeds.plain import DATE_COLUMNS, place_plain_rows
+from app.feeds.own.vocabulary import is_dated, scheme_of
+from app.feeds.places import Placed, place_plain_rows, usual_place_columns
 from app.feeds.tables.numbers import MISSING
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Header, Table, quoted
 from app.geography.areas import counties_of, full_name, is_county, short_names, state_of
 from app.observations import REGIONS, Reading
 
-_SCHEME = re.compile(r"((?:[a-z]+ ){0,3}(?:region|district|jurisdiction|coalition))(?: name)?")
 _LONGEST_NAME = 80
 
 
 def _schemes(header: Header) -> dict[str, int]:
-    words = (re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)) for title in header.titles)
-    matches = [_SCHEME.fullmatch(title.strip().casefold()) for title in words]
-    return {match[1]: position for position, match in enumerate(matches) if match}
+    return {scheme: position for position, title in enumerate(header.titles) if (scheme := scheme_of(title))}
 
 
 def _recognises(header: Header) -> bool:
     columns = usual_place_columns(header)
     names_counties = columns is not None and bool(columns.code or columns.county)
-    has_more = header.date_columns or header.first_of(*DATE_COLUMNS, "population")
+    has_more = is_dated(header) or header.has("population")
     is_small = len(header.titles) - len(_schemes(header)) <= 5
     return names_counties and bool(_schemes(header)) and is_small and not has_more
 

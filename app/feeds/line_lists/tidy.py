@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.line_lists.fields import CASE_FIELDS, PAIR_FIELDS, Spellings, titles_of
-from app.feeds.line_lists.mapping import ColumnMapping
+from app.feeds.mapping import ColumnMapping
 from app.feeds.tables.dates import parse_dates
 from app.feeds.tables.formats import open_sheets
 from app.feeds.tables.numbers import MISSING, BadText
-from app.feeds.tables.sheet import FileError
+from app.feeds.tables.sheet import FileError, UnknownLayout
 from app.feeds.tables.table import Header, Table, headers_in, table_under
 from indicators.transmission.line_list import CASE_COLUMNS, DATE_COLUMNS, PAIR_COLUMNS
 
@@ -43,7 +43,7 @@ def read_cases(path: Path, mapping: ColumnMapping | None = None) -> pd.DataFrame
     mapping = mapping or ColumnMapping()
     table = _open(path, mapping, CASE_FIELDS, "id")
     cases = tidy_cases(table, mapping).rows
-    if county := mapping.columns.get("county", table.header.first_of("county")):
+    if county := mapping.of_people.get("county", table.header.first_of("county")):
         cases["area"] = _Cells(table, mapping, {"county": county}).read("county", str, "str")
     return cases
 
@@ -59,7 +59,8 @@ def tidy_cases(table: Table, mapping: ColumnMapping) -> Tidy:
     columns = cells.dates(*DATE_COLUMNS)
     if not any(dates.notna().any() for dates in columns.values()):
         cause = "a line list needs a date of onset, specimen or report. Name its column with --mapping."
-        raise FileError(table.name, cause, table.header_row)
+        # A sheet that explains the columns has a row that begins `case_id`, and is no list.
+        raise (FileError if columns else UnknownLayout)(table.name, cause, table.header_row)
     readers: dict[str, tuple[Callable[[str], object], str]] = {
         **dict.fromkeys(("id", "contact_id", "outbreak_id"), (_hashed, "str")),
         **{name: (_flag, "boolean") for name, kind in CASE_COLUMNS.items() if kind == "flag"},
@@ -86,9 +87,9 @@ def tidy_pairs(table: Table, mapping: ColumnMapping) -> Tidy:
 
 def _open(path: Path, mapping: ColumnMapping, fields: Spellings, needed: str) -> Table:
     for sheet in open_sheets(str(path), path.read_bytes()):
-        for index, header in enumerate(headers_in(sheet, mapping.columns)):
+        for index, header in enumerate(headers_in(sheet, mapping.of_people)):
             if needed in titles_of(header, fields):
-                return table_under(sheet, index, personal=True, mapped=mapping.columns)
+                return table_under(sheet, index, personal=True, mapped=mapping.of_people)
     raise FileError(str(path), f"it has no column for {needed}. Name it in a mapping.")
 
 

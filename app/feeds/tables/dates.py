@@ -10,7 +10,7 @@ import numpy as np
 
 from app.feeds.tables.numbers import MISSING, BadText
 
-DateOrder = Literal["mdy", "dmy"]
+DateOrder = Literal["mdy", "dmy", "ymd"]
 
 EARLIEST = date(1990, 1, 1)
 _DAYS_AHEAD = 7
@@ -27,13 +27,16 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/._ ]([a-z]+|\d\d?)[-/._ ](\d\d?)|((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?")
 _YEAR_LAST = re.compile(r"x?(\d\d?)[-/._ ] ?(\d\d?)[-/._ ] ?(\d{4}|\d\d)")
+_SHORT_YEAR_FIRST = re.compile(r"(\d\d)[-/._ ](\d\d?)[-/._ ](\d\d?)")
 _DAY_MONTH = re.compile(r"(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})[-/ .,]*(\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"([a-z]{3,9})[-/ .]+(\d\d?)(?:st|nd|rd|th)?[-/ ,]+(\d{4}|\d\d)")
 _EXCEL_SERIAL = re.compile(r"([345]\d{4})(\.\d+)?")
+_NOT_A_DATE = "is not a date. Write dates like 2020-06-14"
+_YEAR_MAY_LEAD = "could have the year first. Say which comes first: --date-order ymd, mdy or dmy"
 
 
 def looks_like_date(text: str) -> bool:
-    return any(_readings(text))
+    return any(_readings(text)) or _short_year_first(text) is not None
 
 
 def parse_dates(texts: Sequence[str], order: DateOrder | None, *, daily: bool = False) -> np.ndarray:
@@ -44,9 +47,14 @@ def parse_dates(texts: Sequence[str], order: DateOrder | None, *, daily: bool = 
     readings = {
         position: _readings(text) for position, text in enumerate(texts) if text.casefold() not in MISSING
     }
+    if order == "ymd":
+        year_first = {position: _short_year_first(texts[position]) for position in readings}
+        readings |= {position: (day, day) for position, day in year_first.items() if day}
     for position, both in readings.items():
         if not any(both):
-            raise BadText(position, "is not a date. Write dates like 2020-06-14")
+            raise BadText(position, _YEAR_MAY_LEAD if _short_year_first(texts[position]) else _NOT_A_DATE)
+    if order is None:
+        _refuse_if_year_may_lead(texts, readings)
     day_first = (order or _order_shown(readings, 1 if daily else _DAYS_THAT_SHOW_ORDER)) == "dmy"
 
     dates = np.full(len(texts), np.datetime64("NaT"), dtype="datetime64[D]")
@@ -59,6 +67,31 @@ def parse_dates(texts: Sequence[str], order: DateOrder | None, *, daily: bool = 
             raise BadText(position, "is in the future" if day > EARLIEST else f"is before {EARLIEST.year}")
         dates[position] = day
     return dates
+
+
+def _refuse_if_year_may_lead(
+    texts: Sequence[str], readings: dict[int, tuple[date | None, date | None]]
+) -> None:
+    """20-06-01 to 20-06-15 are more likely days of 2020 than the 20th of June in fifteen years."""
+    year_first = [day for position in readings if (day := _short_year_first(texts[position]))]
+    if (
+        not readings
+        or len(year_first) < len(readings)
+        or max(year_first) > date.today() + timedelta(_DAYS_AHEAD)
+    ):
+        return
+
+    def unlikeliness(days: list[date]) -> tuple[timedelta, int]:
+        return max(days) - min(days), -max(days).year
+
+    usual = [list(filter(None, days)) for days in zip(*readings.values(), strict=True) if all(days)]
+    if all(unlikeliness(year_first) < unlikeliness(days) for days in usual):
+        raise BadText(next(iter(readings)), _YEAR_MAY_LEAD)
+
+
+def _short_year_first(text: str) -> date | None:
+    match = _SHORT_YEAR_FIRST.fullmatch(_TIME.sub("", text.casefold()))
+    return _date(*match.groups()) if match else None
 
 
 def _order_shown(readings: dict[int, tuple[date | None, date | None]], fewest_days: int) -> DateOrder:

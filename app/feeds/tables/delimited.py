@@ -25,14 +25,26 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WESTERN_CODE_PAGES = ["cp1252", "mac_roman", "cp850"]
+_STRAY_BYTES = "statepulse-stray-bytes"
+_UTF8_LETTER_OR_MARK = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """Rows pasted into a UTF-8 file from a Windows program keep their own encoding."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.start + 1].decode("cp1252"), error.start + 1
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_text)
 
 
 def read_delimited(name: str, content: bytes) -> Sheet:
     check_size(name, max(content.count(b"\n"), content.count(b"\r")), 1)
     encoding = _encoding(name, content)
+    errors = _STRAY_BYTES if encoding.startswith("utf-8") else "strict"
 
     def lines() -> Iterator[str]:
-        text = io.TextIOWrapper(io.BytesIO(content.rstrip(b"\x1a")), encoding, newline="")
+        text = io.TextIOWrapper(io.BytesIO(content.rstrip(b"\x1a")), encoding, errors, newline="")
         for line in iter(partial(text.readline, _LONGEST_LINE), ""):
             if len(line) == _LONGEST_LINE:
                 raise FileError(
@@ -60,7 +72,8 @@ def _encoding(name: str, content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content)
+        if not _UTF8_LETTER_OR_MARK.search(content):
+            return _code_page(content)
     return "utf-8"
 
 
@@ -69,8 +82,9 @@ def _code_page(content: bytes) -> str:
     accented = b"\n".join(dict.fromkeys(re.findall(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z ]{0,20}", content)))
     for page in _WESTERN_CODE_PAGES:
         text = accented.decode(page, errors="replace")
-        inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text)
-        if "\ufffd" not in text and all(letter.islower() or letter == "’" for letter in inside_words):
+        small = re.findall(r"(?<=[a-z])[^\x00-\x7f’\xa0](?=[a-z])", text)
+        capitals = re.findall(r"(?<=[A-Z])[^\x00-\x7f’\xa0](?=[A-Z])", text)
+        if "\ufffd" not in text and all(map(str.islower, small)) and all(map(str.isupper, capitals)):
             return page
     best = charset_normalizer.from_bytes(content).best()
     return best.encoding if best else "latin-1"

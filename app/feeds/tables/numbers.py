@@ -1,7 +1,7 @@
 """Numbers as people write them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,12 @@ from indicators.arrays import Booleans, Floats
 MISSING = frozenset(
     {"", ".", "..", "-", "--", "–", "—", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "\\n"}
 )
-_SUPPRESSED = re.compile(r"\*+|[<≤]=? ?\d+|suppressed|-999[,. ]?999([.,]0+)?|-9[.,]999990*e\+?0?5")
+_NO_FIGURE = MISSING | {"nr", "nd", "not reported", "not available", "no data"}
+_BOUNDED = re.compile(r"(?:<|(?:less|fewer) than) ?(?P<below>\d+)|(?:≤|<=|[01] ?(?:-|–|to)) ?(?P<most>\d+)")
+_SUPPRESSED = re.compile(
+    _BOUNDED.pattern
+    + r"|[*†‡^]+|s|suppressed|masked|redacted|censored|-999[,. ]?999([.,]0+)?|-9[.,]999990*e\+?0?5"
+)
 _MISSING_CODES = (-999, -9_999, -99_999)
 _LARGEST = 1e12
 
@@ -53,7 +58,7 @@ def parse_numbers(texts: Sequence[str], *, whole: bool, separator: str | None) -
     written = {
         position: text
         for position, text in enumerate(cleaned)
-        if text not in MISSING and not suppressed[position]
+        if text not in _NO_FIGURE and not suppressed[position]
     }
     comma = _uses_decimal_comma(written, whole, separator)
     values = np.full(len(texts), np.nan)
@@ -71,10 +76,31 @@ def parse_numbers(texts: Sequence[str], *, whole: bool, separator: str | None) -
     return Numbers(values, suppressed)
 
 
+def suppression_limit(texts: Iterable[str]) -> int | None:
+    """5 for cells such as `<5` or `1-4`. None if there are none, or one of them gives no limit."""
+    bounds = [_BOUNDED.fullmatch(text) for text in map(str.casefold, texts) if _SUPPRESSED.fullmatch(text)]
+    limits = [int(each["below"] or int(each["most"]) + 1) for each in bounds if each]
+    return max(limits) if limits and all(bounds) else None
+
+
+def number_or_nan(text: str) -> float:
+    """For telling what a column holds, and for adding up rows that are left out anyway."""
+    plain = _cleaned(text, whole=False)
+    return float(re.sub("[, '’]", "", plain)) if _DECIMAL_POINT.fullmatch(plain) else np.nan
+
+
+def is_figure(text: str) -> bool:
+    """A number, or what stands in for one that is missing or suppressed."""
+    plain = _cleaned(text, whole=False)
+    return plain in _NO_FIGURE or any(
+        each.fullmatch(plain) for each in (_DECIMAL_POINT, _DECIMAL_COMMA, _SUPPRESSED)
+    )
+
+
 def _cleaned(text: str, whole: bool) -> str:
     if text.isascii() and text.isdigit():
         return text
-    text = text.casefold().replace("−", "-")
+    text = "" if text == "X" else text.casefold().replace("−", "-")  # X is FluView's blank
     if negative := re.fullmatch(r"\((\d[\d., ]*)\)|(\d[\d., ]*)-", text):
         return f"-{negative[1] or negative[2]}"
     return text if whole else text.removesuffix("%").strip()

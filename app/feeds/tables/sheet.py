@@ -22,6 +22,8 @@ class FileError(UserError):
     def __init__(self, file: str, cause: str, row: int | None = None) -> None:
         super().__init__(f"{file}, row {row}: {cause}" if row else f"{file}: {cause}")
         self.file, self.cause, self.row = file, cause, row
+        self.guess = ""
+        """The mapping that the file suggests, as TOML, where one could help."""
 
     def within(self, file: str) -> str:
         """The message for a reader who has just been told the name of `file`."""
@@ -32,6 +34,10 @@ class FileError(UserError):
             return str(self)
         text = f"{', '.join(where)}: {self.cause}" if where else self.cause
         return text[:1].upper() + text[1:]
+
+
+class UnknownLayout(FileError):
+    """A table, but none that can be read. In a folder or a workbook it is skipped."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A sheet under its header: columns by name, parsed, with errors that name the row."""
 
+import hashlib
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,22 +12,33 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.tables.dates import DateOrder, looks_like_date, parse_dates
-from app.feeds.tables.numbers import BadText, Numbers, parse_numbers
+from app.feeds.tables.numbers import BadText, Numbers, number_or_nan, parse_numbers
 from app.feeds.tables.sheet import FileError, Sheet
-from indicators.arrays import Booleans, Integers
+from indicators.arrays import Booleans, Floats, Integers
 
 _TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _NOTE = re.compile(
     r"[^\W\d]{2}.*:|(\S+ ){3}|^\W*(notes?|sources?|end|exported|generated)\b|\brows\b|^\W{3,}$", re.IGNORECASE
 )
+_MARKED_NOTE = re.compile(r"[*†‡§¶]+ ?\S+ \S|(foot)?notes?\b|(data )?sources?:|disclaimer", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#+[A-Z/0]*[!?]?", re.IGNORECASE)
+_DATE_BESIDE_WORDS = re.compile(r"\d{1,4}[-/._]\d\d?[-/._]\d{1,4}|(?:19|20)\d{6}")
 _QUOTED_LENGTH = 60
 _ROWS_ABOVE_HEADER = 30
+_MOST_CLOSING_TOTALS = 2
 
 
 def column_key(title: str) -> str:
     """`County Name`, `county_name` and `COUNTYNAME` are one column."""
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", title).casefold())
+
+
+def date_in_title(title: str) -> str:
+    """The part that is a date; empty if there is none."""
+    if looks_like_date(title):
+        return title
+    found = _DATE_BESIDE_WORDS.search(title)
+    return found[0] if found and looks_like_date(found[0]) else ""
 
 
 def quoted(text: str) -> str:
@@ -43,15 +55,26 @@ class Header:
     def keys(self) -> list[str]:
         return [column_key(title) for title in self.titles]
 
+    @property
+    def fingerprint(self) -> str:
+        """The same for the same titles in any order, whichever dates have a column."""
+        keys = {column_key(title.replace(date_in_title(title), "")) for title in self.titles}
+        return hashlib.sha256(" ".join(sorted(keys - {""})).encode()).hexdigest()[:16]
+
     def has(self, *names: str) -> bool:
         return all(column_key(name) in self.keys for name in names)
+
+    def position(self, name: str) -> int:
+        """The title as written wins, since `Positive` and `% Positive` have one key."""
+        return self.titles.index(name) if name in self.titles else self.keys.index(column_key(name))
 
     def first_of(self, *names: str) -> str | None:
         return next((name for name in names if self.has(name)), None)
 
     @cached_property
     def date_columns(self) -> list[int]:
-        return [position for position, title in enumerate(self.titles) if looks_like_date(title)]
+        """Those titled with a date, alone or beside words, as in `Cases 12-15-2026`."""
+        return [position for position, title in enumerate(self.titles) if date_in_title(title)]
 
 
 Column = str | int
@@ -108,6 +131,15 @@ class Table:
             parsed = parse_numbers(texts, whole=whole, separator=self.sheet.separator)
         return Numbers(parsed.values[codes], parsed.suppressed[codes])
 
+    def rough_numbers(self, columns: Sequence[Column]) -> Floats:
+        """Rows × columns, with NaN for whatever is not plainly a number. It refuses nothing."""
+        codes, texts = self._distinct(columns)
+        return np.array([number_or_nan(text) for text in texts], dtype=float)[codes]
+
+    def texts_in(self, columns: Sequence[Column]) -> list[str]:
+        """Each once, in the order in which they first appear."""
+        return self._distinct(columns)[1]
+
     def dates(self, column: Column, *, required: bool = True) -> np.ndarray:
         """As datetime64[D]. Unless `required`, a blank is NaT."""
         codes, texts = self._distinct([column])
@@ -117,33 +149,42 @@ class Table:
             self.refuse(np.isnat(dates), lambda _: "the date is missing.")
         return dates
 
-    def header_dates(self) -> np.ndarray:
-        """The dates of `header.date_columns`. Any other title among them is taken for a misspelt date."""
+    def refuse_misspelt_dates(self, beside: str = "") -> None:
+        """Among or after the columns titled with a date and the words `beside`."""
         columns = self.header.date_columns
-        titles = self.header.titles[columns[0] : columns[-1] + 1]
-        titles += [title for title in self.header.titles[columns[-1] + 1 :] if title[:1].isdigit()]
+        for title in self.header.titles[columns[0] :] if columns else ():
+            rest = column_key(title).removeprefix(column_key(beside))
+            if rest[:1].isdigit() and rest != column_key(title) * bool(beside) and not date_in_title(title):
+                cause = f"the column title {quoted(title)} is not a date. Write dates like 2020-06-14."
+                raise FileError(self.name, cause, self.header_row)
+
+    def header_dates(self) -> np.ndarray:
+        """The dates of `header.date_columns`."""
+        self.refuse_misspelt_dates()
+        titles = [date_in_title(self.header.titles[column]) for column in self.header.date_columns]
         try:
             dates = parse_dates(titles, self.date_order, daily=True)
         except BadText as bad:
             cause = f"the column title {quoted(titles[bad.position])} {bad.cause}."
             raise FileError(self.name, cause, self.header_row) from None
-        dates = dates[~np.isnat(dates)]
         repeated = pd.Index(dates).duplicated()
         if repeated.any():
             raise FileError(self.name, f"two columns are for {dates[repeated][0]}.", self.header_row)
         return dates
 
-    def _position(self, column: Column) -> int:
+    def position(self, column: Column) -> int:
         if isinstance(column, int):
             return column
         count = self.header.keys.count(column_key(column))
+        if count > 1 and "%" in "".join(self.header.titles):
+            count = self.header.titles.count(column) or count
         if count != 1:
             cause = f"{count} columns are called {column!r}." if count else f"there is no column {column!r}."
             raise FileError(self.name, cause, self.header_row)
-        return self.header.keys.index(column_key(column))
+        return self.header.position(column)
 
     def _distinct(self, columns: Sequence[Column]) -> tuple[Integers, list[str]]:
-        positions = np.array([self._position(column) for column in columns])
+        positions = np.array([self.position(column) for column in columns])
         cells = self.sheet.cells[self.rows[:, None], positions]
         codes, used = pd.factorize(cells.ravel())
         return codes.reshape(cells.shape), self.sheet.texts[used].tolist()
@@ -156,7 +197,7 @@ class Table:
             yield
         except BadText as bad:
             row, column = np.argwhere(codes == bad.position)[0]
-            title = self.header.titles[self._position(columns[column])]
+            title = self.header.titles[self.position(columns[column])]
             raise self.error(
                 row, f"{quoted(texts[bad.position])} in column {quoted(title)} {bad.cause}."
             ) from None
@@ -189,7 +230,14 @@ def table_under(
 
     lone = np.count_nonzero(cells, axis=1) == 1
     prose = begins(lambda text: _NOTE.search(text) and not looks_like_date(text))
-    at_the_foot = (lone & prose) | begins(_TOTAL.fullmatch)
+    # A total for each day, or one with a column for each day, is the state's own row.
+    totals = begins(_TOTAL.fullmatch)
+    is_a_place = (
+        header.date_columns
+        or np.count_nonzero(totals) > _MOST_CLOSING_TOTALS
+        or any(looks_like_date(text) and not text.isdigit() for text in sheet.texts[cells[totals]].ravel())
+    )
+    at_the_foot = (lone & prose) | begins(_MARKED_NOTE.match) | (totals & (not is_a_place))
     footer = np.logical_and.accumulate(at_the_foot[::-1])[::-1]
     comment = begins(lambda text: text.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(text))
     if personal:

@@ -65,7 +65,8 @@ def test_withdrawing_a_load_takes_its_results_away(product):
 def test_cases_and_tests_in_one_file_are_both_read(product):
     table = plain_counts(three_epidemics(20)).assign(new_positives=1, new_tests=9)
     product.run("load", product.write("mine.csv", table))
-    assert [load.layout for load in list_loads(product.store)] == ["Plain counts", "Plain visits or tests"]
+    (load,) = list_loads(product.store)
+    assert load.summary["measures"] == ["cases", "positive_tests", "positivity_denominator", "tests"]
 
 
 def kent_cases(product):

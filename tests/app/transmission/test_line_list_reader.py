@@ -8,8 +8,8 @@ import pytest
 
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
-from app.feeds.line_lists.mapping import read_mapping
 from app.feeds.line_lists.tidy import read_cases, read_pairs
+from app.feeds.mapping import read_mapping
 from app.feeds.recognise import read_file
 from app.store.knowledge import Knowledge
 from app.store.loads import list_loads
@@ -164,7 +164,7 @@ def test_a_mapping_renames_columns_recodes_and_orders_dates(product):
         ("order = 'dmy'", "'order' is not a key"),
         ("[columns]\nname = 'Name'", "'name' is not a key of .columns."),
         ("[values.nmae]\na = 'b'", "'nmae' is not a key"),
-        ("date_order = 'ymd'", "date_order must be"),
+        ("date_order = 'ydm'", "date_order must be"),
         ("[columns]\nid = 3", "must be text"),
         ("columns = [", "not valid TOML"),
         ("[columns]\nonset = 'Ill'", "the column 'Ill' for onset, and there is none"),
