@@ -105,7 +105,7 @@ def _odd_counts(new: Floats, weekly: bool) -> Suspects:
     pace = _mean(around)
     allowed = np.fmax(usual, np.where((silent > 0) & (silent < cells.reach), pace * (silent + 1), 0))
     high = (value >= _DIGIT_RATIO * (allowed + np.sqrt(allowed))) & (value - usual >= _LEAST_COUNT)
-    high &= value >= _CLEAR_RATIO * _quantile(near, 1)
+    high &= ~(value < _CLEAR_RATIO * _quantile(near, 1))
 
     # What a holiday holds back arrives just after it.
     following = around[:, cells.reach + 1 : cells.reach + (2 if weekly else 4)]
@@ -180,10 +180,11 @@ def _usual_week(around: Floats) -> tuple[Floats, Floats]:
     nearest, further = np.fmax(before, after), np.where(np.isnan(after), earlier, later)
     growth = np.clip((nearest + 1) / (further + 1), 1 / _FASTEST_WEEKLY_GROWTH, _FASTEST_WEEKLY_GROWTH)
     between, onward = (before + after) / 2, nearest * growth
+    # With a gap on both sides there is no trend to follow, and the weeks beyond it must do.
+    beyond = np.where(np.isnan(nearest), _quantile(around, 1) * _FASTEST_WEEKLY_GROWTH, np.nan)
     inner = ~np.isnan(between)
-    return np.where(inner, between, np.fmin(nearest, onward)), np.where(
-        inner, between, np.fmax(nearest, onward)
-    )
+    low, high = np.fmin(nearest, onward), np.fmax(np.fmax(nearest, onward), beyond)
+    return np.where(inner, between, low), np.where(inner, between, high)
 
 
 def _adjacent(values: Floats) -> tuple[Floats, Floats]:

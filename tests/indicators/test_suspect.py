@@ -124,3 +124,8 @@ def test_totals_that_move_once_a_week_are_not_suspect():
 
 def test_of_two_lone_levels_a_digit_apart_the_later_is_suspect():
     assert found(suspect_levels, [200, 2000], weekly=True) == [1]
+
+
+def test_a_week_beside_a_gap_is_compared_with_those_beyond_it():
+    assert found(suspect_counts, [500, NAN, 2, 5, 9, 20], weekly=True) == [0]
+    assert found(suspect_counts, [10, 20, 40, NAN, 300], weekly=True) == []

@@ -70,6 +70,10 @@ def admissions_table(reports: Reports, disease: str, stored_as: str = ADMISSIONS
 
     # A running total that was corrected downward says nothing of that week's admissions.
     admissions = np.where(least < 0, np.nan, (least + most) / 2)
+    if not reports.by_facility:
+        # A leap can be spread over counties too small to show it, as when undated admissions get one date.
+        usual = suspects_in(ADMISSIONS, admissions - excess, "week").usual
+        excess = np.where(usual < admissions - excess, admissions - usual, excess)
     patchy = heard < _NEARLY_ALL_PERCENT
 
     def trend_of(weekly: Floats) -> dict[str, np.ndarray]:

@@ -19,8 +19,9 @@ from app.presentation.standing import VERDICT_WORDS
 from app.presentation.summary import Verdict
 from app.presentation.topic import topics
 from app.presentation.view import View
-from app.presentation.words import BLANK, as_of, capitalised, counted, long_date
+from app.presentation.words import BLANK, as_of, capitalised, counted, long_date, number
 from indicators.capacity import Measure
+from indicators.trends import Trend
 
 _LOAD = "statepulse load FILE && statepulse refresh"
 
@@ -95,6 +96,7 @@ def _by_level(view: View, level: str, leading: str) -> list[Block]:
     mapped = [each for each in LIMITED if each in known and level in view.mappable_levels()]
     maps = [state_map(view, MAPS[measure], level).map for measure in mapped]
     by_hospital = any(rows["hospitals"].notna().any() for rows in known.values())
+    rated = known[ADMISSIONS] if ADMISSIONS in known and known[ADMISSIONS]["rate"].notna().any() else None
     ranked_by, first = next(iter(known.items()))
     listed = sorted(
         {area for rows in known.values() for area in rows.index},
@@ -105,6 +107,7 @@ def _by_level(view: View, level: str, leading: str) -> list[Block]:
         [
             Cell(view.areas.at[area, "name"], area=area),
             *(_cell(view, measure, rows, area, newest) for measure, rows in known.items()),
+            *([] if rated is None else _rate_and_trend(rated, area)),
             *([labels.response(first.loc[area]) if area in first.index else BLANK] if by_hospital else []),
         ]
         for area in listed
@@ -115,6 +118,7 @@ def _by_level(view: View, level: str, leading: str) -> list[Block]:
         else labels.label(Measure(measure), view.disease_name)
         for measure in known
     ]
+    titles += [] if rated is None else ["Per 100,000", "Trend"]
     used = [
         rows.set_index("date").sort_index() for each in known.values() for _, rows in each.groupby("source")
     ]
@@ -132,6 +136,17 @@ def _by_level(view: View, level: str, leading: str) -> list[Block]:
     if level != COUNTY_LEVEL and by_hospital:
         detail = f"From the hospitals in each {noun}'s counties. {detail}".strip()
     return [Heading(f"By {noun}", detail), *in_pairs(maps), table]
+
+
+def _rate_and_trend(rows: pd.DataFrame, area: str) -> list[str | Cell]:
+    if area not in rows.index:
+        return [BLANK, BLANK]
+    row = rows.loc[area]
+    shade = admissions.TRENDS[Trend(row["trend"])]
+    return [
+        number(row["rate"], 1) if row["least"] == row["most"] else BLANK,
+        Cell(shade.label, tone=shade.tone),
+    ]
 
 
 def _cell(view: View, measure: str, rows: pd.DataFrame, area: str, newest: pd.Timestamp) -> str | Cell:

@@ -37,7 +37,8 @@ def test_counties_and_the_unallocated_add_up_to_the_state_and_regions(product):
     assert rows.at[KENT, "admissions_rate"] == pytest.approx(20e5 / rows.at[KENT, "population"], abs=0.01)
     assert rows["flags"].isna().all()
     table = blocks_of(hospitals_article(product.view("DE")), Table)["Hospitals by county"]
-    assert table.columns == ["County", "Admissions in the week"]
+    assert table.columns == ["County", "Admissions in the week", "Per 100,000", "Trend"]
+    assert table.rows[0][-1].text == "No clear trend"
 
 
 @pytest.mark.parametrize(
@@ -164,3 +165,8 @@ def test_counties_beds_give_occupancy_and_the_criterion(product):
     assert rows["hospital_inpatient"].to_dict() == {"10": 70, KENT: 90, NEW_CASTLE: 70, SUSSEX: 50}
     assert rows["criterion_hospitals"].tolist() == ["met", "not_met", "no_data", "no_data"]
     assert "70.0% of inpatient beds and 50.0% of ICU beds" in hospitals_article(product.view("DE")).headline
+
+
+def test_a_leap_spread_over_small_counties_is_flagged_in_their_total(product):
+    publish(product, reading("admissions", {county: [2, 3, 2, 2, 3, 35] for county in STEADY}))
+    assert summary(product).loc["10", ["admissions", "flags"]].tolist() == [105, "suspect"]
