@@ -58,8 +58,9 @@ def course_of_counts(counts: Floats, totals: Floats | None = None) -> Course:
 def course_of_percents(percents: Floats, rounded_to: Floats) -> Course:
     """With no counts there is nothing to test, so this only describes the curve.
 
-    It is increasing if its last two weeks are both above the three before, or if it rose three weeks in a row.
-    Either must come to `LEAST_CHANGE`, and to more than the publisher's rounding (one figure for each area).
+    It is increasing if its last two weeks are both above the three before, if it rose three weeks in a row,
+    or if it rose at least twice in the window and never fell.
+    Each must come to `LEAST_CHANGE`, and to more than the publisher's rounding (one figure for each area).
     """
 
     def is_marked(now: Floats, then: Floats) -> Booleans:
@@ -72,11 +73,14 @@ def course_of_percents(percents: Floats, rounded_to: Floats) -> Course:
     known = (~np.isnan(early)).sum(axis=0)
     enough = ~np.isnan(late).any(axis=0) & (known + len(late) >= DEFAULT_RULES.minimum_weeks)
     apart = is_marked(late.mean(axis=0), np.nansum(early, axis=0) / np.maximum(known, 1))
+    steps = np.sign(window[:-1] - window[1:])
+    one_way = (np.abs(steps.sum(axis=0)) == np.abs(steps).sum(axis=0)) & is_marked(window[0], window[-1])
+    steady = np.where(one_way, steps.sum(axis=0), 0)
     trend = np.select(
         [
             ~enough,
-            (move >= STEADY_WEEKS) | apart & (late.min(axis=0) > np.fmax.reduce(early)),
-            (move <= -STEADY_WEEKS) | apart & (late.max(axis=0) < np.fmin.reduce(early)),
+            (move >= STEADY_WEEKS) | (steady >= 2) | apart & (late.min(axis=0) > np.fmax.reduce(early)),
+            (move <= -STEADY_WEEKS) | (steady <= -2) | apart & (late.max(axis=0) < np.fmin.reduce(early)),
         ],
         [Trend.INSUFFICIENT_DATA, Trend.INCREASING, Trend.DECREASING],
         Trend.STABLE,

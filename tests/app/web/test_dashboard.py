@@ -17,7 +17,7 @@ REGION = "<b>North</b>"
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
     product = Product(tmp_path_factory.mktemp("home"))
-    daily = three_epidemics() | {"44001": three_epidemics()[NEW_CASTLE], "44003": [0] * 60}
+    daily = three_epidemics() | {"44001": three_epidemics()[NEW_CASTLE], "44003": 0 * three_epidemics()[KENT]}
     files = [
         product.write("cases.csv", usafacts(daily)),
         product.write("deaths.csv", usafacts({area: values // 30 for area, values in daily.items()})),

@@ -15,6 +15,7 @@ def last(course):
         ([1.0, 1.0, 1.0, 2.0, 4.0], Trend.INCREASING, 2),
         ([1.1, 1.8, 3.4, 5.2, 4.7], Trend.INCREASING, 0),
         ([5.0, 8.0, 7.0, 5.0, 3.0], Trend.DECREASING, -3),
+        ([1.4, 1.5, 1.7, 1.7, 1.8], Trend.INCREASING, 0),
         ([1.0, 1.0, 1.0, 1.0, 3.0], Trend.STABLE, 1),
         ([0.1, 0.1, 0.1, 0.2, 0.2], Trend.STABLE, 0),
         ([20.0, 20.1, 20.2, 20.3, 20.4], Trend.STABLE, 0),
