@@ -201,8 +201,10 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
     new[: len(hidden)][~np.isnan(hidden)] = np.nan
     shown = areas["population"].notna().to_numpy()
 
+    index = rows[shown]
+
     def frame(array: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(np.broadcast_to(array, new.shape)[shown], rows[shown], days, copy=False)
+        return pd.DataFrame(np.broadcast_to(array, new.shape)[shown], index, days, copy=False)
 
     doubts = {USUAL: usual, PAST_COMPLETE: past_complete, FILLED_SHARE: filling.shares(days), MARGIN: margin}
     return Counts(
