@@ -11,7 +11,7 @@ from app.jobs.filling import Filling
 from app.jobs.inputs import Feed, StateInputs
 from app.jobs.totals import Total, counties_inside, totals_to_make
 from app.jobs.weekly.tables import Figures, Weeks, in_weeks
-from app.jobs.weekly.unfilled import dating_of, unfilled_weeks, weekly_filling
+from app.jobs.weekly.unfilled import FILLED_AT_LEAST, dating_of, unfilled_weeks, weekly_filling
 from app.observations import cumulative_of
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.quality import QUALITY, Flag, flag_where, largely_unallocated
@@ -24,8 +24,6 @@ from indicators.trends.course import LEAST_CHANGE, WINDOW_WEEKS, Course, course_
 _USUAL_WEEKS = 3
 _SELDOM_NONE = 5
 """A usual count from which a week with none is unlikely."""
-_FILLED_AT_LEAST = 0.8
-"""Of a newest week that does not look unfilled."""
 
 
 def counts_on_offer(inputs: StateInputs, disease: str, measure: str) -> Iterator[Figures]:
@@ -114,7 +112,7 @@ def _course(counts: Floats, residents: Floats, may_grow: Booleans) -> Course:
     """A county without a row may have had no cases, or may not have reported. A trend must hold either way."""
     course = course_of_counts(counts).unless_other(course_of_counts(counts, residents), Trend.STABLE)
     # Under dates of unknown kind, a newest week that is only somewhat short cannot be told from a fall.
-    filled = course_of_counts(np.where(may_grow, counts / _FILLED_AT_LEAST, counts))
+    filled = course_of_counts(np.where(may_grow, counts / FILLED_AT_LEAST, counts))
     hangs = (course.trend == Trend.DECREASING) & (filled.trend != Trend.DECREASING)
     return Course(np.where(hangs, Trend.STABLE, course.trend).astype(np.int8), course.move)
 

@@ -8,24 +8,46 @@ import pandas as pd
 from app.geography.areas import is_county
 from app.jobs.filling import Filling, filling_of
 from app.jobs.inputs import Feed, StateInputs
+from app.jobs.weekly.tables import in_weeks
+from app.observations import cumulative_of
 from indicators.arrays import Booleans, Floats
 from indicators.completeness import RULES, Dating, unfilled_periods
 from indicators.quality import WEEK
 from indicators.series import last_true
+from indicators.trends.course import LEAST_CHANGE, course_of_counts
+
+FILLED_AT_LEAST = 0.8
+"""Of a newest week that does not look unfilled."""
 
 
 def weekly_filling(inputs: StateInputs, feed: Feed, disease: str, stored_as: str) -> Filling:
     """Deaths that are not dated by their report fill for far longer than the shape of their end shows."""
-    own = filling_of(inputs, feed, disease, stored_as)
+    own = _own_filling(inputs, feed, disease, stored_as)
     if own.is_known or not stored_as.startswith("deaths"):
         return own
     as_cases = stored_as.replace("deaths", "cases")
     beside = (
-        filling_of(inputs, cases, disease, as_cases)
+        _own_filling(inputs, cases, disease, as_cases)
         for cases in inputs.feeds((disease, as_cases), cadence="week")
         if (cases.source, cases.basis) == (feed.source, feed.basis) and not feed.provenance.is_basis_stated
     )
     return replace(own, days=RULES.longest_days) if own.days or any(each.days for each in beside) else own
+
+
+def _own_filling(inputs: StateInputs, feed: Feed, disease: str, stored_as: str) -> Filling:
+    """Under dates of unknown kind, a sharp fall that only begins in the newest week waits for the next."""
+    filling, (observed,) = filling_of(inputs, feed, disease, stored_as), feed.observed
+    is_open = not (filling.days or filling.is_known) and dating_of(feed) == "unknown"
+    if not is_open or observed.values.columns[-1] != filling.end:
+        return filling
+    values = in_weeks(observed).values
+    new = (np.diff(values) if stored_as.endswith(cumulative_of("")) else values)[:, -3:]
+    pooled = new[~np.isnan(new).any(axis=1)].sum(axis=0)
+    if len(pooled) < 3 or course_of_counts(pooled[None, 1:]).move[0, -1] >= 0:
+        return filling
+    earlier, before, newest = pooled
+    begins = 0 < newest < FILLED_AT_LEAST * before and before > (1 - LEAST_CHANGE) * earlier
+    return replace(filling, days=WEEK) if begins else filling
 
 
 def dating_of(feed: Feed) -> Dating:

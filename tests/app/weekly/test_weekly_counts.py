@@ -101,7 +101,12 @@ def test_a_large_county_that_goes_silent_makes_no_decline(product, silence):
 
 @pytest.mark.parametrize(
     ("end", "options"),
-    [(250, {"said": BARE_TITLE}), (700, {"basis": "specimen"}), (700, {"said": Provenance(unfilled_days=3)})],
+    [
+        (250, {"said": BARE_TITLE}),
+        (490, {"said": BARE_TITLE}),
+        (700, {"basis": "specimen"}),
+        (700, {"said": Provenance(unfilled_days=3)}),
+    ],
 )
 def test_a_week_that_is_not_yet_filled_keeps_its_count_and_decides_nothing(product, end, options):
     publish(product, reading("cases", dict.fromkeys(DELAWARE, (*RISING, end)), **options))
@@ -229,3 +234,14 @@ def test_the_public_cannot_find_a_small_count_even_by_subtraction(product, state
     assert parts[0] not in set(shown["area"])
     assert shown["area"].isin(parts).sum() == 8 * (len(parts) - 2)
     assert "no clear trend" in overview_article(public).headline
+
+
+@pytest.mark.parametrize("options", [[], ["--absent-is-zero"]])
+def test_washingtons_unfilled_week_is_no_decline_however_it_is_loaded(product, shared_data, options):
+    product.publish(
+        shared_data / "departments/wa_cases_hospitalizations_deaths.xlsx", "--state", "WA", *options
+    )
+    state = product.export("weekly", "WA").query("area == '53'")
+    assert (state["count"].sum(), *state["count"].tail(2)) == (302_141, 19_156, 12_850)
+    assert state["flags"].iloc[-1] == "unfilled"
+    assert "January 9, 2021 brought 19,156 cases" in overview_article(product.view("WA")).lede
