@@ -122,7 +122,7 @@ def _read_file(table: Table, layout: Layout, reading: Reading) -> ReadFile:
 def _unknown(sheet: Sheet, options: ReadOptions) -> UnknownLayout:
     # Only what reads as column titles is quoted back: a file with no header may hold people's records.
     titles = sheet.row(0)[:_TITLES_SHOWN]
-    seen = f" Its columns begin {', '.join(map(quoted, titles))}." if _begins_with_titles(sheet) else ""
+    seen = f" Its columns begin {', '.join(map(quoted, titles))}." if begins_with_titles(sheet) else ""
     if options.mapping.is_for_figures and options.mapping.columns:
         missing = min((missing_titles(header, options.mapping) for header in headers_in(sheet, {})), key=len)
         error = UnknownLayout(
@@ -141,7 +141,7 @@ def _unknown(sheet: Sheet, options: ReadOptions) -> UnknownLayout:
     )
 
 
-def _begins_with_titles(sheet: Sheet) -> bool:
+def begins_with_titles(sheet: Sheet) -> bool:
     """The first row is all words, with no date, and one of them stands above nothing but figures."""
     first, *below = (sheet.row(row) for row in range(min(len(sheet.cells), _ROWS_COMPARED)))
     all_words = not any(

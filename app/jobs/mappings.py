@@ -70,7 +70,7 @@ def _why_not(
     states = {state_of(area) for frame in reading.observations.values() for area in frame["area"].unique()}
     given = np.concatenate([frame["value"] for frame in reading.observations.values()])
     with store.snapshot() as connection:
-        stored = Draft(connection).values(reading)
+        stored = Draft(connection).values(reading, of_load=load.id)
     compared = np.isfinite(given + stored) & ((given > 0) | (stored > 0))
     alike = int((given == stored)[compared].sum())
     is_named_alike = _own_words(name) == _own_words(load.file_name) != ""

@@ -49,9 +49,9 @@ class Draft:
         for kind, frame in reading.references.items():
             subjects.update((state, kind) for state, _ in by_state(frame))
 
-    def values(self, reading: Reading) -> Floats:
-        """Those in force for the reading's observations, in its order. See `values_at`."""
-        return self._values(reading, self._ranks)
+    def values(self, reading: Reading, of_load: int | None = None) -> Floats:
+        """Those in force, or one load's, for the reading's observations in its order. See `values_at`."""
+        return self._values(reading, [each for each in self._ranks if of_load in (None, each.id)])
 
     def holder(
         self,

@@ -3,7 +3,7 @@
 import base64
 import binascii
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import PureWindowsPath
 from typing import Any
@@ -11,9 +11,12 @@ from typing import Any
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
 from app.feeds.mapping import parse_mapping
+from app.feeds.own.choices import Choices, choices_for
 from app.feeds.recognise import ReadFile, read_file
+from app.jobs.mappings import with_kept_mappings
 from app.observations import COUNT_MEASURES, DISEASES
 from app.web.access.gate import MEGABYTE
+from app.web.column_chooser import chosen_mapping
 from app.web.visit import Visit, date_in_url
 
 AS_IT_SAYS = "auto"
@@ -25,31 +28,56 @@ def choices(state_name: str) -> dict[str, tuple[str, dict[str, str]]]:
     """The options of `statepulse load`: a label and the choices for each."""
     return {
         "states": ("Keep (--state)", {"own": f"Only {state_name}", "all": "Every state in the file"}),
-        "disease": ("Disease, if the file names none", DISEASES),
-        "measure": ("Measure (--measure)", _FROM_FILE | {each: each.capitalize() for each in COUNT_MEASURES}),
+        "disease": ("Disease, if the file names none", _FROM_FILE | DISEASES),
+        "measure": (
+            "Measure (--measure)",
+            _FROM_FILE | {each: each.capitalize() for each in (*COUNT_MEASURES, "admissions")},
+        ),
         "counts": (
             "Counts (--counts)",
             _FROM_FILE | {"daily": "New each day", "cumulative": "Running totals"},
         ),
-        "date_order": ("Dates (--date-order)", _FROM_FILE | {"mdy": "Month first", "dmy": "Day first"}),
+        "date_order": (
+            "Dates (--date-order)",
+            _FROM_FILE | {"mdy": "Month first", "dmy": "Day first", "ymd": "Year first"},
+        ),
         "absent": ("A day without a row (--absent-is-zero)", {"missing": "Is missing", "zero": "Had none"}),
     }
 
 
-def read_uploads(
-    visit: Visit, names: Sequence[str], contents: Sequence[str], chosen: Mapping[str, Any]
-) -> list[ReadFile]:
-    """A `.toml` file among them maps the columns of a line list."""
-    files = [(_plain_name(name), _decoded(name, text)) for name, text in zip(names, contents, strict=True)]
+@dataclass(frozen=True)
+class Upload:
+    tables: list[tuple[str, bytes]]
+    """Each file's name and content."""
+    options: ReadOptions
+
+    def read(self) -> list[ReadFile]:
+        return [read for table in self.tables for read in read_file(*table, self.options)]
+
+    def choices(self, read: Sequence[ReadFile]) -> Choices | None:
+        """For the first table, which was `read` unless it was refused."""
+        in_use = next((each.mapping for each in read if each.mapping), None)
+        try:
+            return None if read and not in_use else choices_for(*self.tables[0], self.options, in_use)
+        except UserError:
+            return None  # the refusal of the file says why
+
+
+def upload_of(visit: Visit, sent: Mapping[str, Any]) -> Upload:
+    """A `.toml` file among the files maps the others, unless their columns have been chosen since."""
+    sent_files = zip(sent["names"], sent["contents"], strict=True)
+    files = [(_plain_name(name), _decoded(name, text)) for name, text in sent_files]
     if sum(len(content) for _, content in files) > (limit := visit.site.settings.upload_megabytes) * MEGABYTE:
         raise UserError(too_large(limit))
     mappings = [file for file in files if file[0].lower().endswith(".toml")]
     if len(mappings) > 1 or len(mappings) == len(files):
         raise UserError("Choose one or more tables, with at most one column mapping (.toml).")
-    options = _options(visit, chosen)
-    if mappings:
-        options = replace(options, mapping=parse_mapping(*mappings[0]))
-    return [read for file in files if file not in mappings for read in read_file(*file, options)]
+    options = _options(visit, sent)
+    if mapping := chosen_mapping(sent) or (mappings and parse_mapping(*mappings[0])):
+        options = replace(options, mapping=mapping)
+    return Upload(
+        [file for file in files if file not in mappings], with_kept_mappings(visit.site.store, options)
+    )
 
 
 def too_large(megabytes: int) -> str:

@@ -24,6 +24,7 @@ from app.feeds.own.columns import figure_columns, has_slot
 from app.feeds.own.dating import is_undated, names_weeks, weekly_dates
 from app.feeds.own.guess_figures import Candidate, candidates_in, choose_figures
 from app.feeds.own.placing import is_county_name, is_total_label
+from app.feeds.own.rows import labelled
 from app.feeds.own.vocabulary import (
     date_field,
     disease_named,
@@ -328,6 +329,9 @@ class _Guesser:
         if candidate.figure is None or candidate.meaning.is_share or candidate.figure.measure in BEDS:
             return candidate
         values = self.table.rough_numbers(candidate.positions)
+        if candidate.figure.measure == UNNAMED and (title := self.columns.get("measure")):
+            is_known = labelled(self.table, str(title)).each(lambda text: not meaning_of(text).rest and not meaning_of(text).is_share, bool)
+            values = values[is_known]
         known = values[np.isfinite(values)]
         if len(known) > 1 and np.mean(known % 1 != 0) > 0.3 and not _is_plain_figure(candidate.title):
             return replace(candidate, has_fractions=True)

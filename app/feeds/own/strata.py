@@ -42,7 +42,13 @@ def drop_repeats(mapped: MappedTable, cells: Cells) -> None:
             frame[strata[-1]] = pd.Categorical(column.each(spelling))[frame["index"]]
             _prefer_totals(frame, strata[-1], column)
     for name in strata:
-        _refuse_overlap(mapped, frame.loc[frame["reason"] == "", name].unique().tolist())
+        used = frame[frame["reason"] == ""]
+        if not _clash(used[name].unique().tolist()):
+            continue
+        for labels in set(used[name].astype(object).groupby(group_numbers(used, _KEY)).agg(frozenset)):
+            if both := _clash(list(labels)):
+                cause = f"{few(both)} count some of the same people, so they cannot be added. Keep one set under [rows]."
+                raise FileError(mapped.table.name, cause)
     _refuse_repeated(mapped, frame, [*_KEY, "column", "type", *strata])
     if frame["type"].nunique() > 1:
         _combine_types(mapped, cells, [*_KEY, *strata])
@@ -95,14 +101,12 @@ def _sums_rest(frame: pd.DataFrame, name: str, label: str) -> bool:
     return used[name].nunique() > 2 and (both[:, 0] > 0).sum() > 2 and bool((both[:, 0] == both[:, 1]).all())
 
 
-def _refuse_overlap(mapped: MappedTable, labels: list[str]) -> None:
+def _clash(labels: list[str]) -> list[str]:
+    """Two strata that overlap, if there are any."""
     ages = sorted((*span, label) for label in labels if (span := _ages(label)))
-    sexes = [label for label in labels if _SEX.fullmatch(label)]
+    sexes = sorted(label for label in labels if _SEX.fullmatch(label))
     clashes = [[one[2], other[2]] for one, other in pairwise(ages) if other[0] < one[1]]
-    if clashes or (ages and sexes):
-        both = few(clashes[0] if clashes else [ages[0][2], sexes[0]])
-        cause = f"{both} count some of the same people, so they cannot be added. Keep one set under [rows]."
-        raise FileError(mapped.table.name, cause)
+    return clashes[0] if clashes else [ages[0][2], sexes[0]] if ages and sexes else []
 
 
 def _ages(label: str) -> tuple[float, float] | None:

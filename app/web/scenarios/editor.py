@@ -109,7 +109,7 @@ def step_rows(policy: str, steps: Sequence[tuple[str, str]]) -> list[html.Div]:
 
 
 def _unseen_label(text: str, box: dcc.Input | dcc.Dropdown) -> html.Label:
-    return html.Label([html.Span(text, className="scenario-unseen"), box])
+    return html.Label([html.Span(text, className="visually-hidden"), box])
 
 
 def verdict(checked: form.Checked, opened: Request, *, is_saved: bool) -> list[html.P]:

@@ -9,22 +9,24 @@ from app.errors import UserError
 from app.geography.areas import full_name
 from app.jobs.load import store_files
 from app.jobs.preview import Preview, preview_files
+from app.observations import COVID
 from app.presentation.blocks import Heading, Notice
 from app.presentation.preview import recognised, would_change
 from app.presentation.words import joined
 from app.store.knowledge import Knowledge
-from app.web import refreshing
+from app.web import column_chooser, refreshing
 from app.web.access import changes, may_change
 from app.web.access.changing import require_analyst
 from app.web.access.gate import MEGABYTE
 from app.web.components import attributes, card, card_head, draw, field
 from app.web.page import DataSection
 from app.web.site import current_site
-from app.web.uploads import choices, read_uploads, received_on, too_large
+from app.web.uploads import Upload, choices, received_on, too_large, upload_of
 from app.web.visit import Visit, visit_of
 
 _SENT = {
     "contents": ("upload", "contents"),
+    "columns": (column_chooser.CHOSEN, "data"),
     "received": ("upload-received", "date"),
     **{key: (f"upload-{key}", "value") for key in choices("")},
 }
@@ -48,7 +50,14 @@ def _render(visit: Visit) -> list[Any]:
         ),  # see assets/web/access.js
     )
     options = [
-        field(label, _dropdown(key, allowed, visit.disease if key == "disease" else next(iter(allowed))))
+        field(
+            label,
+            _dropdown(
+                key,
+                allowed,
+                visit.disease if key == "disease" and visit.disease != COVID else next(iter(allowed)),
+            ),
+        )
         for key, (label, allowed) in choices(full_name(visit.state)).items()
     ]
     picker = dcc.DatePickerSingle(
@@ -66,6 +75,7 @@ def _render(visit: Visit) -> list[Any]:
             Heading("Upload", "Nothing is stored until you have seen what would change, and agreed."), visit
         ),
         card(zone, more),
+        dcc.Store(id=column_chooser.CHOSEN),
         html.Div(id="upload-preview", className="stack", role="status"),
     ]
 
@@ -75,10 +85,22 @@ def _dropdown(key: str, allowed: dict[str, str], value: str) -> dcc.Dropdown:
     return dcc.Dropdown(options, value, id=f"upload-{key}", clearable=False, searchable=False)
 
 
-def _previews(visit: Visit, sent: dict[str, Any]) -> list[Preview]:
-    files = read_uploads(visit, sent["names"], sent["contents"], sent)
+def _previews(visit: Visit, upload: Upload, sent: dict[str, Any]) -> list[Preview]:
     today = visit.site.settings.today()
-    return preview_files(visit.site.store, files, received_on(sent["received"], today), today)
+    return preview_files(visit.site.store, upload.read(), received_on(sent["received"], today), today)
+
+
+def _preview(visit: Visit, sent: dict[str, Any]) -> list[Any]:
+    """A table of the department's own comes with a choice of its columns, whether or not it could be read."""
+    upload, previews = upload_of(visit, sent), []
+    try:
+        previews = _previews(visit, upload, sent)
+        drawn = _draw_previews(visit, previews)
+    except UserError as error:
+        drawn = _refusal(visit, error)
+    if choices := upload.choices([each.file for each in previews]):
+        drawn.insert(max(len(previews), 1), column_chooser.chooser(choices))
+    return drawn
 
 
 def _agreement(visit: Visit, previews: list[Preview]) -> list[Any]:
@@ -114,7 +136,7 @@ def _draw_previews(visit: Visit, previews: list[Preview]) -> list[Any]:
 
 
 def _store(visit: Visit, sent: dict[str, Any]) -> list[Any]:
-    previews = _previews(visit, sent)
+    previews = _previews(visit, upload_of(visit, sent), sent)
     if _agreement(visit, previews) != sent["agreed"]:
         raise UserError(
             "The files, the options or the store have changed since this preview. Reload the page."
@@ -135,6 +157,7 @@ def _refusal(visit: Visit, error: UserError) -> list[Any]:
 
 def _add_callbacks(app: Dash) -> None:
     refreshing.add_callbacks(app)
+    column_chooser.add_callbacks(app)
 
     @app.callback(
         Output("upload-preview", "children"),
@@ -147,7 +170,7 @@ def _add_callbacks(app: Dash) -> None:
             raise PreventUpdate
         visit = visit_of(current_site(), sent["search"])
         try:
-            return _draw_previews(visit, _previews(visit, sent))
+            return _preview(visit, sent)
         except UserError as error:
             return _refusal(visit, error)
 

@@ -142,3 +142,37 @@ def test_an_analyst_signs_in_uploads_and_withdraws_in_a_browser(site, page):
         page.wait_for_load_state("networkidle")  # or its last files are asked of a server that has stopped
     actions = [action for who, action, _ in site.changes() if who == "ana"]
     assert actions == ["Signed in", "Loaded a file", "Withdrew a load", "Signed out"]
+
+
+def test_an_analyst_maps_columns_in_a_browser_and_the_choice_is_kept(open_site, page):
+    def table(last_day):
+        dates = days(last_day).strftime("%Y-%m-%d")
+        return "Seen,Status,<i>Ill\n" + "".join(
+            f"{day},Sure,{n + 3}\n{day},Maybe,1\n" for n, day in enumerate(dates)
+        )
+
+    def choose(label, option):
+        page.get_by_role("group", name=label, exact=True).get_by_role("button").first.click()
+        page.get_by_role("option", name=option, exact=True).click()
+        page.keyboard.press("Escape")
+
+    product, preview = open_site.product, page.locator("#upload-preview")
+    with product.serving() as address:
+        page.goto(f"{address}/data?state=DE")
+        page.locator("#upload input[type=file]").set_input_files(product.write("ours.csv", table(5)))
+        expect(preview).to_contain_text("Nothing was stored")
+        choose("Date", "Seen")
+        choose("New cases", "<i>Ill")
+        page.get_by_label("Place", exact=True).fill("Sussex")
+        page.get_by_role("button", name="Read it this way").click()
+        expect(preview).to_contain_text("same place and date as row 2")
+        choose("Keep only the rows with", "Status: Sure")
+        page.get_by_role("button", name="Read it this way").click()
+        expect(preview).to_contain_text("30 COVID-19 cases = 25 placed + 0 for the state only + 5 left out")
+        expect(preview).to_contain_text("Read as the figures of Sussex County")
+        page.screenshot(path="/tmp/upload.png", full_page=True)
+        page.get_by_role("button", name="Store and refresh").click()
+        expect(page.locator("#upload-outcome")).to_contain_text("The results are up to date")
+        page.locator("#upload input[type=file]").set_input_files(product.write("later.csv", table(6)))
+        expect(preview).to_contain_text("Read with the mapping of load 2")
+        page.wait_for_load_state("networkidle")
