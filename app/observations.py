@@ -59,6 +59,8 @@ class LeftOut(NamedTuple):
     reason: str
     """To follow the count and its noun: `with no date`."""
     number: int
+    is_in_state: bool = False
+    """They count for the state all the same, as a city's do that lies in several counties."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import pandas as pd
 from app.geography.areas import is_county, unallocated
 from app.jobs.filling import Filling, days_overdue, filling_of
 from app.jobs.inputs import Feed, StateInputs
+from app.jobs.left_out import left_out_flags
 from app.jobs.picking import REPORT_FIRST, Offer, pick_sources
 from app.jobs.totals import totals_to_make
 from app.observations import Basis, cumulative_of
@@ -181,6 +182,7 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
     flags = reporting_flags(new) | flag_where(Flag.GAP, gap_lately)
     flags |= flag_where(Flag.REPORTING_RHYTHM, has_rhythm(new)) | flag_where(Flag.SUPPRESSED, margin > 0)
     flags |= flag_where(Flag.PARTIAL_COVERAGE, areas[["counties_missing"]].to_numpy() > 0)
+    flags |= left_out_flags(inputs, feed, rows, days, trailing_sum(np.nan_to_num(new), QUALITY.window_days))
     for total in totals:
         counties = rows.get_indexer([area for area in total.parts if is_county(area)])
         stalled = members_stalled(flags[counties], areas["population"].to_numpy()[counties])

@@ -7,16 +7,17 @@ from functools import cached_property
 
 import pandas as pd
 
-from app.feeds.layout import Source
+from app.feeds.layout import DEPARTMENT, Source
 from app.feeds.recognise import sources
 from app.geography.areas import counties_of, full_name, is_county, region_code, short_names
 from app.geography.cities import city_of
 from app.geography.population import built_in_population, nearest_estimate_year
 from app.jobs.line_lists import StoredList, stored_lists
-from app.observations import POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance
+from app.observations import POPULATION, REGIONS, Basis, Cadence, Dataset, Observed, Provenance, cumulative_of
 from app.settings import Settings
 from app.store.knowledge import Knowledge
 from app.store.results import TableKey
+from indicators.restarts import without_restarts
 
 STATE_LEVEL, COUNTY_LEVEL = "state", "county"
 """Any other level is a scheme of regions, or that of cities."""
@@ -52,7 +53,7 @@ class StateInputs:
             each: self.knowledge.observed(self.state, each) for each in self.knowledge.datasets(self.state)
         }
         cut = {each: data.through(self.through) if self.through else data for each, data in known.items()}
-        return {each: data for each, data in cut.items() if data.listed.to_numpy().any()}
+        return {each: _continued(each, data) for each, data in cut.items() if data.listed.to_numpy().any()}
 
     @cached_property
     def line_lists(self) -> dict[str, StoredList]:
@@ -144,6 +145,13 @@ class StateInputs:
             elif named and (named == len(whole) or not is_state_given):
                 table.loc[self.state] = _combined(table.reindex(whole))
         return table
+
+
+def _continued(dataset: Dataset, data: Observed) -> Observed:
+    """A department's running totals may start again each season, in one file or from one file to the next."""
+    if dataset.source != DEPARTMENT.key or not dataset.measure.endswith(cumulative_of("")):
+        return data
+    return replace(data, values=pd.DataFrame(without_restarts(data.values.to_numpy()), *data.values.axes))
 
 
 def _combined(parts: pd.DataFrame) -> tuple[float, str]:

@@ -9,6 +9,7 @@ import pandas as pd
 from app.geography.areas import is_county, is_unallocated
 from app.jobs.filling import Filling, filling_of
 from app.jobs.inputs import Feed, StateInputs
+from app.jobs.left_out import left_out_flags
 from app.jobs.picking import Offer
 from app.jobs.totals import totals_to_make
 from app.observations import CADENCE_DAYS, Observed, cumulative_of
@@ -116,6 +117,9 @@ def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool, filling: Filli
     has_hidden = trailing_sum(with_totals(is_hidden.astype(float)), window) > 0
     activity = with_totals(activity)
     part_missing &= ever(~np.isnan(activity))
+    lately = trailing_sum(
+        np.nan_to_num(paired_with_totals(arrays[0])), LEVEL_DAYS if feed.cadence == "day" else 1
+    )
     return Shares(
         feed,
         areas,
@@ -125,7 +129,9 @@ def _shares(inputs: StateInputs, feed: Feed, is_cumulative: bool, filling: Filli
         activity,
         with_totals(residents),
         part_missing,
-        _flags(inputs, feed, areas, activity) | flag_where(Flag.SUPPRESSED, has_hidden),
+        _flags(inputs, feed, areas, activity)
+        | flag_where(Flag.SUPPRESSED, has_hidden)
+        | left_out_flags(inputs, feed, areas, grid.columns, lately),
         incomplete_run(activity, WEEK // CADENCE_DAYS[feed.cadence]),
         filling,
         (*map(paired_with_totals, usual[:2]), with_totals(usual[-1])),

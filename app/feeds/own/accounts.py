@@ -83,7 +83,7 @@ def left_out_by_area(mapped: MappedTable, cells: pd.DataFrame, form: CountForm) 
             count := _recent(cells[(cells["place"] == city.identity).to_numpy()], used, form)
         ):
             reason = f"listed under {city.joined}, which lies in several counties"
-            found += [LeftOut(county, reason, count) for county in city.short_of]
+            found += [LeftOut(county, reason, count, is_in_state=True) for county in city.short_of]
     return [each for each in found if each.number > 0]
 
 

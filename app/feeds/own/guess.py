@@ -330,7 +330,9 @@ class _Guesser:
             return candidate
         values = self.table.rough_numbers(candidate.positions)
         if candidate.figure.measure == UNNAMED and (title := self.columns.get("measure")):
-            is_known = labelled(self.table, str(title)).each(lambda text: not meaning_of(text).rest and not meaning_of(text).is_share, bool)
+            is_known = labelled(self.table, str(title)).each(
+                lambda text: not meaning_of(text).rest and not meaning_of(text).is_share, bool
+            )
             values = values[is_known]
         known = values[np.isfinite(values)]
         if len(known) > 1 and np.mean(known % 1 != 0) > 0.3 and not _is_plain_figure(candidate.title):

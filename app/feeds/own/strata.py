@@ -47,7 +47,7 @@ def drop_repeats(mapped: MappedTable, cells: Cells) -> None:
             continue
         for labels in set(used[name].astype(object).groupby(group_numbers(used, _KEY)).agg(frozenset)):
             if both := _clash(list(labels)):
-                cause = f"{few(both)} count some of the same people, so they cannot be added. Keep one set under [rows]."
+                cause = f"{few(both)} count some of the same people, so they cannot be added. Choose under [rows]."
                 raise FileError(mapped.table.name, cause)
     _refuse_repeated(mapped, frame, [*_KEY, "column", "type", *strata])
     if frame["type"].nunique() > 1:

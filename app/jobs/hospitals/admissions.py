@@ -12,8 +12,9 @@ from app.jobs.filling import filling_of
 from app.jobs.frames import long_table
 from app.jobs.hospitals.areas import Areas
 from app.jobs.hospitals.reports import Reports, week_ends
+from app.jobs.left_out import left_out_flags
 from app.jobs.suspects import suspects_in
-from indicators.arrays import Booleans, Floats
+from indicators.arrays import Booleans, Floats, Integers
 from indicators.hospital_reporting import LEAST_PERCENT
 from indicators.quality import WEEK, Flag, flag_where
 from indicators.series import bridge_gaps, lagged, trailing_sum
@@ -44,7 +45,7 @@ def admissions_table(reports: Reports, disease: str, stored_as: str = ADMISSIONS
     """
     counts = _counts(reports, disease, stored_as)
     known = ~np.isnan(counts.least)
-    areas = reports.areas(known)
+    areas = reports.areas(known, for_counts=True)
     if not known.any() or areas.codes.empty:
         return pd.DataFrame()
     # A file has a row for unknown counties only when there is something to put in it.
@@ -102,7 +103,8 @@ def admissions_table(reports: Reports, disease: str, stored_as: str = ADMISSIONS
         "flags": flag_where(Flag.FEW_HOSPITALS, few)
         | flag_where(Flag.PARTIAL_COVERAGE, patchy | areas.is_partial)
         | flag_where(Flag.SUSPECT, is_odd | hangs & ~unfilled)
-        | flag_where(Flag.UNFILLED, unfilled),
+        | flag_where(Flag.UNFILLED, unfilled)
+        | _left_out(reports, disease, stored_as, areas.codes, weeks, admissions),
         "without_suspect": np.where(is_odd, admissions - excess, np.nan),
         "covered": areas.covered[:, np.newaxis] * np.where(patchy, heard / 100, 1),
         "may_rise": may_rise,
@@ -193,3 +195,11 @@ def _trend(
         "per_hospital": adjusted,
         "plain_counts_differ": trend != fit.trend,
     }
+
+
+def _left_out(
+    reports: Reports, disease: str, stored_as: str, areas: pd.Index, weeks: pd.Index, admissions: Floats
+) -> Integers:
+    feeds = reports.inputs.feeds((disease, stored_as), cadence=reports.cadence)
+    feed = next(each for each in feeds if (each.source, each.basis) == (reports.source, reports.basis))
+    return left_out_flags(reports.inputs, feed, areas, weeks, admissions)

@@ -44,8 +44,11 @@ class Areas:
         return 100 - 100 * (weights @ ~known) / np.where(everyone > 0, everyone, 1)
 
 
-def areas_of_hospitals(inputs: StateInputs, hospitals: pd.Index) -> Areas:
-    """The state, and each county and region that has any of them."""
+def areas_of_hospitals(inputs: StateInputs, hospitals: pd.Index, *, for_counts: bool = False) -> Areas:
+    """The state, and each county and region that has any of them.
+
+    A few counties give a share of beds for the part of the state that reports. One county's counts are its own.
+    """
     versions = inputs.knowledge.references(inputs.state, FACILITIES)
     county_of = {row.area: row.county for links in versions for row in links.itertuples()}
     counties = hospitals.map(lambda code: county_of.get(code, ""))
@@ -56,7 +59,7 @@ def areas_of_hospitals(inputs: StateInputs, hospitals: pd.Index) -> Areas:
     is_located = "" not in listed and not listed.issuperset(counties_of(inputs.state, listed))
     if is_located:
         share = population.reindex(list(listed)).sum() / population[inputs.state]
-    if not (is_located and len(listed) == 1):
+    if not (for_counts and is_located and len(listed) == 1):
         within[inputs.state] = np.ones(len(counties), dtype=bool)
     codes = pd.Index(sorted(area for area, members in within.items() if members.any()))
     is_state, is_part = codes == inputs.state, share < _LEAST_WITH_A_HOSPITAL

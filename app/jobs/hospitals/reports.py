@@ -99,10 +99,14 @@ class Reports:
             grid[reporter[row], self.dates.searchsorted(by_day.columns)[day]] = given[row, day]
         return grid
 
-    def areas(self, known: Booleans) -> Areas:
+    def areas(self, known: Booleans, *, for_counts: bool = False) -> Areas:
         """`known` says where the reporters have the figure in question."""
         if self.by_facility:
-            return self._of_hospitals
+            return (
+                areas_of_hospitals(self.inputs, self.reporters, for_counts=True)
+                if for_counts
+                else self._of_hospitals
+            )
         return areas_of_places(self.inputs, self.source, self.reporters, known)
 
     @cached_property

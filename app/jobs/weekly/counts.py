@@ -9,6 +9,7 @@ import pandas as pd
 from app.geography.areas import is_unallocated
 from app.jobs.filling import Filling
 from app.jobs.inputs import Feed, StateInputs
+from app.jobs.left_out import left_out_flags
 from app.jobs.totals import Total, counties_inside, totals_to_make
 from app.jobs.weekly.tables import Figures, Weeks, in_weeks
 from app.jobs.weekly.unfilled import FILLED_AT_LEAST, dating_of, unfilled_weeks, weekly_filling
@@ -99,6 +100,7 @@ def _figures(inputs: StateInputs, feed: Feed, filling: Filling, *, is_cumulative
         | flag_where(Flag.MEMBERS_STALLED, stalled & sums.is_total)
         | flag_where(Flag.CUMULATIVE_FELL, count < 0)
         | flag_where(Flag.SUSPECT, in_doubt | exceeds)
+        | left_out_flags(inputs, feed, sums.areas, pd.DatetimeIndex(ends.max(axis=0)), count)
         | _unallocated_flags(inputs, sums.areas, count, new[pool[:, 0]])
     )
     more = {"rate": PER * count / residents, "coverage": residents / population, "exceeds_whole": exceeds}

@@ -28,7 +28,7 @@ def data_article(view: View) -> Article:
     lede = f"Out of date on {long_date(view.day)}: {joined(stale)}. {_REPLACED} " if stale else ""
     return Article(
         f"{sources}, and {flags} a data quality flag.",
-        f"{lede}Flagged figures are shown as reported, never mended.",
+        f"{lede}No figure is mended without saying so.",
     )
 
 

@@ -170,7 +170,6 @@ def test_an_analyst_maps_columns_in_a_browser_and_the_choice_is_kept(open_site, 
         page.get_by_role("button", name="Read it this way").click()
         expect(preview).to_contain_text("30 COVID-19 cases = 25 placed + 0 for the state only + 5 left out")
         expect(preview).to_contain_text("Read as the figures of Sussex County")
-        page.screenshot(path="/tmp/upload.png", full_page=True)
         page.get_by_role("button", name="Store and refresh").click()
         expect(page.locator("#upload-outcome")).to_contain_text("The results are up to date")
         page.locator("#upload input[type=file]").set_input_files(product.write("later.csv", table(6)))

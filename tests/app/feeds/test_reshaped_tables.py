@@ -21,7 +21,9 @@ def truth(random):
 
 
 def split(table, random, column, labels):
-    parts = np.array([random.multinomial(count, np.ones(len(labels)) / len(labels)) for count in table["cases"]])
+    parts = np.array(
+        [random.multinomial(count, np.ones(len(labels)) / len(labels)) for count in table["cases"]]
+    )
     return pd.concat(table.assign(**{column: label, "cases": parts[:, n]}) for n, label in enumerate(labels))
 
 
@@ -36,7 +38,9 @@ def column_for_each_disease(table, random):
 
 def column_for_each_county(table, random):
     wide = table.pivot(index=["date", "disease"], columns="county", values="cases")
-    return wide.rename(columns=lambda name: name.replace(". ", "_")).reset_index(), 'constants.measure = "new_cases"'
+    return wide.rename(
+        columns=lambda name: name.replace(". ", "_")
+    ).reset_index(), 'constants.measure = "new_cases"'
 
 
 def column_for_each_date(table, random):
@@ -56,7 +60,12 @@ def column_names_the_measure(table, random):
 
 
 def other_pathogens(table, random):
-    names = ("Parainfluenza", "Seasonal Coronaviruses", "Haemophilus influenzae", "COVID-19, flu and RSV combined")
+    names = (
+        "Parainfluenza",
+        "Seasonal Coronaviruses",
+        "Haemophilus influenzae",
+        "COVID-19, flu and RSV combined",
+    )
     flu = table[table["disease"] == "Flu"]
     return pd.concat([table, *(flu.assign(disease=name) for name in names)]), ""
 
@@ -68,7 +77,9 @@ def virus_types(table, random):
 
 
 def ages_with_their_total(table, random):
-    return pd.concat([split(table, random, "age", ["0-17", "18-64", "65+"]), table.assign(age="All ages")]), ""
+    return pd.concat(
+        [split(table, random, "age", ["0-17", "18-64", "65+"]), table.assign(age="All ages")]
+    ), ""
 
 
 def ages_to_add_with_some_totals(table, random):
@@ -77,7 +88,9 @@ def ages_to_add_with_some_totals(table, random):
 
 
 def a_total_left_blank(table, random):
-    return pd.concat([split(table, random, "sex", ["F", "M"]), table.assign(sex="")]), 'columns.add_over = "sex"'
+    return pd.concat(
+        [split(table, random, "sex", ["F", "M"]), table.assign(sex="")]
+    ), 'columns.add_over = "sex"'
 
 
 def two_breakdowns(table, random):
@@ -94,7 +107,9 @@ def status_crossed_with_age(table, random):
 
 def status_in_columns(table, random):
     probable = random.binomial(table["cases"], 0.2)
-    return table.assign(ConfirmedCases=table["cases"] - probable, ProbableCases=probable).drop(columns="cases"), ""
+    return table.assign(ConfirmedCases=table["cases"] - probable, ProbableCases=probable).drop(
+        columns="cases"
+    ), ""
 
 
 def several_dates(table, random):
@@ -130,11 +145,15 @@ def own_numbers_alone(table, random):
 
 def city_apart(table, random):
     is_wayne = table["county"] == "Wayne"
-    return pd.concat([table[~is_wayne], split(table[is_wayne], random, "county", ["Out-Wayne", "City of Detroit"])]), ""
+    return pd.concat(
+        [table[~is_wayne], split(table[is_wayne], random, "county", ["Out-Wayne", "City of Detroit"])]
+    ), ""
 
 
 def foreign_titles(table, random):
-    renamed = table.rename(columns={"disease": "Erreger", "county": "Kreis", "date": "Stichtag", "cases": "Anzahl"})
+    renamed = table.rename(
+        columns={"disease": "Erreger", "county": "Kreis", "date": "Stichtag", "cases": "Anzahl"}
+    )
     fields = 'week_ending = "Stichtag"\ncounty = "Kreis"\ndisease = "Erreger"\nnew_cases = "Anzahl"'
     return renamed.assign(deaths=7), f"[columns]\n{fields}"
 
@@ -176,8 +195,12 @@ def assert_same_counts(table, shaped, mapping, random, undated=0):
     }
     assert {(each.measure, each.cadence) for each in file.reading.observations} == {("cases", "week")}
     assert stored == {(row.disease, COUNTIES[row.county], row.date): row.cases for row in table.itertuples()}
-    accounts = {DISEASES[each.disease]: (each.placed, each.total - each.placed) for each in file.reading.accounts}
-    assert accounts == {name: (total, undated) for name, total in table.groupby("disease")["cases"].sum().items()}
+    accounts = {
+        DISEASES[each.disease]: (each.placed, each.total - each.placed) for each in file.reading.accounts
+    }
+    assert accounts == {
+        name: (total, undated) for name, total in table.groupby("disease")["cases"].sum().items()
+    }
 
 
 @pytest.mark.parametrize("seed", range(2))

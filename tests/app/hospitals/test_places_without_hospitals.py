@@ -59,12 +59,12 @@ def test_a_places_own_admissions_are_never_the_states(product, state, area, name
     assert "No statewide figures" in blocks_of(hospitals_article(view), Notice)
 
 
-def test_one_countys_hospitals_are_not_the_states(product):
-    product.publish(product.write("kent.csv", facility_days().query("fips == @KENT")))
-    assert summary(product)["hospital_inpatient"].dropna().to_dict() == {KENT: 60}
-    assert hospitals_article(product.view("DE")).headline.startswith(
-        "Hospitals in Kent County were using 60.0%"
-    )
+def test_one_countys_hospitals_give_the_state_no_admissions_and_no_verdict(product):
+    product.publish(product.write("kent.csv", facility_days().query("fips == @KENT").assign(admissions=3)))
+    state = summary(product).loc["10"]
+    assert (state["criterion_hospitals"], state["flags"]) == ("no_data", "partial_coverage")
+    assert summary(product)["admissions"].dropna().index.tolist() == [KENT]
+    assert "the part of Delaware that reports" in hospitals_article(product.view("DE")).headline
 
 
 def test_the_hospitals_of_a_few_counties_say_so_and_meet_no_criterion_for_the_state(product):
