@@ -21,6 +21,8 @@ class Export:
     """The first is the default."""
     table: Callable[[View, str], pd.DataFrame | None]
     """For a measure: the published columns, beginning with `area`, without `name` or `level`. None without data."""
+    added: tuple[str, ...] = ()
+    """How the names of later additions begin. They go last, so that no earlier column changes its position."""
 
 
 @cache
@@ -29,7 +31,7 @@ def exports() -> dict[str, Export]:
 
 
 def export_table(view: View, name: str, measure: str | None = None) -> pd.DataFrame:
-    """The table, with each area's name and level as its last columns."""
+    """The table, with each area's name and level after its first published columns."""
     if name not in exports():
         raise UserError(f"There is no table {name!r}. The tables are {', '.join(exports())}.")
     export = exports()[name]
@@ -45,7 +47,8 @@ def export_table(view: View, name: str, measure: str | None = None) -> pd.DataFr
             "Load enough days of the data it needs, then run `statepulse refresh`."
         )
     named = table.astype({"area": str}).join(view.areas[["name", "level"]], on="area")
-    return named.assign(**{SIMULATED: True}) if view.is_simulated else named
+    named = named.assign(**{SIMULATED: True}) if view.is_simulated else named
+    return named[sorted(named.columns, key=lambda column: column.startswith(export.added))]
 
 
 def sources_of(view: View, measure: str) -> pd.DataFrame:

@@ -64,14 +64,14 @@ def best_counts(
 ) -> Counts | None:
     """A source counts as having data on a day that ends `days_needed` known days in a row."""
     offered = [
-        (feed, counts_of(inputs, feed, _filling(inputs, feed, disease, stored_as), stored_as != measure))
+        (feed, counts_of(inputs, feed, daily_filling(inputs, feed, disease, stored_as), stored_as != measure))
         for stored_as in (cumulative_of(measure), measure)
         for feed in inputs.feeds((disease, stored_as))
     ]
     return best_of(inputs, offered, days_needed, bases)
 
 
-def _filling(inputs: StateInputs, feed: Feed, disease: str, stored_as: str) -> Filling:
+def daily_filling(inputs: StateInputs, feed: Feed, disease: str, stored_as: str) -> Filling:
     own = filling_of(inputs, feed, disease, stored_as)
     if own.is_known or not stored_as.startswith("deaths"):
         return own

@@ -74,8 +74,7 @@ def compute_state(inputs: StateInputs) -> dict[TableKey, pd.DataFrame]:
             inputs.tables[key] = (
                 pd.concat([inputs.tables[key], table], ignore_index=True) if stacked else table
             )
-    listed = [inputs.areas.reset_index(), inputs.tables.get((NO_DISEASE, AREAS))]
-    return inputs.tables | {(NO_DISEASE, AREAS): pd.concat(listed, ignore_index=True).drop_duplicates("area")}
+    return inputs.tables | {(NO_DISEASE, AREAS): inputs.areas.reset_index()}
 
 
 def _nothing_to_refresh(state: str | None, through: date | None, known_on: date | None) -> str:

@@ -7,6 +7,7 @@ from app.jobs.archive import bearing_on_numbers
 from app.jobs.schedule import local
 from app.observations import DISEASES
 from app.presentation.blocks import Article, Block, Cell, Notice, Table
+from app.presentation.place import leading_area
 from app.presentation.standing import VERDICT_WORDS, criteria, summary_lines
 from app.presentation.view import View
 from app.presentation.words import BLANK, counted, joined, long_date, number
@@ -97,16 +98,19 @@ def comparison(report: Archived, view: View, both: pd.DataFrame) -> Article:
         text = f"Changed since this report, which may explain some differences: {joined(differing)}."
         blocks.append(Notice("Other settings", text))
 
-    own = both[both["area"] == report.state]
+    area = leading_area(view)
+    own = both[both["area"] == area]
     own = own.sort_values("group", key=lambda groups: pd.Series(pd.factorize(groups)[0]), kind="stable")
     rows: list[list[str | Cell]] = [
         [row.label, row.then, Cell(row.now, detail="Changed" if row.then != row.now else "")]
         for row in own.itertuples()
     ]
     columns = ["Indicator", "In the report", "As known now"]
-    blocks.append(Table(f"{view.state_name} on {day}", columns, rows, (1, 2), groups=own["group"].tolist()))
+    blocks.append(
+        Table(f"{view.full_name(area)} on {day}", columns, rows, (1, 2), groups=own["group"].tolist())
+    )
 
-    others = changed[changed["area"] != report.state].sort_values("name", kind="stable")
+    others = changed[changed["area"] != area].sort_values("name", kind="stable")
     if len(others):
         rows = [
             [row.name, Cell(row.label, detail=row.group), row.then, row.now]

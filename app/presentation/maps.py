@@ -12,6 +12,7 @@ from app.jobs.inputs import COUNTY_LEVEL
 from app.presentation.blocks import Credit, Map, Notice
 from app.presentation.flags import flag_labels
 from app.presentation.palette import NO_DATA, Shade
+from app.presentation.unfilled import rests_on
 from app.presentation.view import Series, View
 from app.presentation.words import as_of, long_date, number, plural
 from indicators.arrays import Integers
@@ -116,7 +117,7 @@ def state_map(view: View, indicator: MapIndicator, level: str, within: Collectio
     shown = sorted(within) if is_local else areas_to_draw(view, level, rows.index)
     classed = classed_areas(indicator, rows, view.areas.loc[shown, "name"])
     through = indicator.data_end(view, rows) if len(rows) else None
-    estimated = rows["date"].max()
+    estimated = rests_on(rows).max()
     lag = f" The latest estimates are for {long_date(estimated)}." if through and estimated < through else ""
     credit = view.credit(indicator.series, shown, through, f"{indicator.note}{lag}".strip())
     return Mapped(rows, classed, map_of(indicator, classed, view.state, level, credit))

@@ -3,6 +3,7 @@
 from app.geography.areas import full_name
 from app.jobs.picking import SOURCES
 from app.jobs.steps.trajectory import PARAMETERS
+from app.jobs.weekly.tables import weekly_table
 from app.observations import DISEASES, NO_DISEASE, Dataset, cumulative_of
 from app.presentation.view import View, remember
 from app.presentation.words import joined, long_date
@@ -26,7 +27,7 @@ def too_few_days(store: Store, results: StateResults, disease: str | None = None
         for each in ([disease] if disease else DISEASES)
         for measure in PARAMETERS
         if loaded & {(each, measure), (each, cumulative_of(measure))}
-        and measure not in _with_status(results, each)
+        and _measures(results, each).isdisjoint({measure, weekly_table(measure)})
     ]
     if not short:
         return ""
@@ -55,8 +56,12 @@ def why_no_results(store: Store, view: View) -> str:
 
 def _with_status(results: StateResults, disease: str) -> set[str]:
     """By the sources, since a measure's own table is gone when all of it is withheld."""
+    return _measures(results, disease) & PARAMETERS.keys()
+
+
+def _measures(results: StateResults, disease: str) -> set[str]:
     sources = results.table(disease, SOURCES)
-    return set() if sources is None else set(sources["measure"].unique()) & PARAMETERS.keys()
+    return set() if sources is None else set(sources["measure"].unique())
 
 
 def _loaded(store: Store, results: StateResults) -> list[Dataset]:

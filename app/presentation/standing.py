@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from app.jobs.inputs import COUNTY_LEVEL
+from app.jobs.steps.trends import VISITS
 from app.presentation.blocks import Block, Cell, Heading, Prose, Table, Tile, Tiles
 from app.presentation.flags import flag_labels
+from app.presentation.outpatient import renamed
 from app.presentation.palette import Tone
 from app.presentation.summary import Criterion, SummaryLine, Verdict
 from app.presentation.topic import topics
@@ -41,7 +43,7 @@ def criteria_blocks(view: View, area: str) -> list[Block]:
         return []
     tiles = [
         Tile(
-            criterion.label,
+            renamed(view, area, criterion.label),
             verdict.figure,
             f"{verdict.detail} Needs: {criterion.rule(view)}.".strip(),
             *VERDICT_WORDS[verdict.met],
@@ -69,10 +71,14 @@ def summary_table(view: View, area: str) -> list[Table]:
         if (now := _text(line, view, area)) != BLANK:
             before = _before(line, view.report_before(_line_date(line, view, area)), area, previous.day)
             rows.append([line.label, Cell(now, detail=_caveats(line, view, area)), before])
-            groups.append(line.group)
+            groups.append(_group(line, view, area))
     columns = ["Indicator", short_date(view.day), f"{short_date(previous.day)} (last report day)"]
     subtitle = f"{view.full_name(area)}, {long_date(view.day)}"
     return [Table("Summary of indicators", columns, rows, (1, 2), subtitle, groups=groups)] if rows else []
+
+
+def _group(line: SummaryLine, view: View, area: str) -> str:
+    return renamed(view, area, line.group) if line.column.startswith(VISITS) else line.group
 
 
 def _before(line: SummaryLine, earlier: View, area: str, column_day: pd.Timestamp) -> str | Cell:
@@ -89,7 +95,7 @@ def changes(view: View, area: str) -> list[Prose]:
         was = view.report_before(newest).once(criterion.judge).get(area, NO_VERDICT)
         if verdict.met != was.met:
             text = f"The criterion went from {_quoted(was)} to {_quoted(verdict)}{_dated(newest, view)}."
-            points.append((f"{criterion.label}.", text))
+            points.append((f"{renamed(view, area, criterion.label)}.", text))
     compared = False
     for line in summary_lines():
         newest = _line_date(line, view, area)
@@ -97,7 +103,7 @@ def changes(view: View, area: str) -> list[Prose]:
         compared |= BLANK not in (now, before)
         if BLANK not in (now, before) and now != before and (line.dtype == "str" or line.is_watched):
             change = f"went from {_inline(before)} to {_inline(now)}{_dated(newest, view)}"
-            points.append((f"{line.group}.", f"{capitalised(line.label)} {change}."))
+            points.append((f"{_group(line, view, area)}.", f"{capitalised(line.label)} {change}."))
     merged: dict[str, list[str]] = {}
     for lead, text in points:
         merged.setdefault(lead, []).append(text)

@@ -104,8 +104,10 @@ class View:
         return self.results.refresh.simulated
 
     def has_data(self) -> bool:
-        """For the disease, by the day."""
+        """For the disease, by the day. Beds are of no disease, and where they are all, they count for the first."""
         sources = self.results.table(self.disease, SOURCES)
+        if sources is None and self.disease == first_disease(self.results):
+            sources = self.results.table(NO_DISEASE, SOURCES)
         return sources is not None and bool((sources["first_date"] <= self.day).any())
 
     def on(self, day: date) -> "View":

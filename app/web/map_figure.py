@@ -9,9 +9,11 @@ import numpy as np
 import shapely
 from flask import Blueprint, Response, abort, request
 
-from app.geography.areas import states
+from app.geography.areas import is_county, states
+from app.geography.cities import CITY
 from app.geography.shapes import county_shapes, nation_shapes, region_shapes
 from app.jobs.inputs import COUNTY_LEVEL, STATE_LEVEL
+from app.jobs.totals import counties_inside
 from app.presentation.blocks import Map
 from app.presentation.palette import MAP_BORDER
 from app.web.figures import BASE_LAYOUT, Json, plain, stepped_colours
@@ -45,17 +47,27 @@ def map_trace(block: Map, visit: Visit) -> Json:
 
 
 def map_figure(block: Map, visit: Visit) -> Json:
-    _, _, east, north = _outline(block.state).total_bounds
-    half_width, half_height = _in_degrees(np.array([east, north]), block.state) + _MARGIN_DEGREES
+    corners = _in_degrees(_framed(block, visit).total_bounds.reshape(2, 2), block.state)
+    (west, south), (east, north) = corners + np.array([[-_MARGIN_DEGREES], [_MARGIN_DEGREES]])
     geo = {
         "visible": False,
-        "lonaxis": {"range": [-half_width, half_width]},
-        "lataxis": {"range": [-half_height, half_height]},
+        "lonaxis": {"range": [west, east]},
+        "lataxis": {"range": [south, north]},
         "projection": {"type": "equirectangular"},
         "bgcolor": "rgba(0,0,0,0)",
     }
     layout = BASE_LAYOUT | {"geo": geo, "margin": dict.fromkeys("lrtb", 4)}
     return {"data": [map_trace(block, visit)], "layout": layout}
+
+
+def _framed(block: Map, visit: Visit) -> gpd.GeoSeries:
+    """A city's counties, where only they have data. Their state would dwarf them."""
+    outline = _outline(block.state)
+    if not (block.state and block.level == COUNTY_LEVEL and visit.view):
+        return outline
+    counties = set(filter(is_county, visit.view.sources["area"].unique()))
+    cities = map(counties_inside, visit.view.areas_at(CITY))
+    return next((outline[sorted(inside)] for inside in cities if counties and counties <= inside), outline)
 
 
 @routes.get("/shapes.json")

@@ -7,6 +7,7 @@ from app.presentation.view import View
 from indicators.capacity import Measure
 
 _COLUMNS = ["area", "date", "estimate", "lower", "upper", "response_rate", "hospitals", "cadence"]
+_BOTH_WAYS = ("as_reported", "without_suspect")
 
 
 def _build(view: View, measure: str) -> pd.DataFrame | None:
@@ -14,8 +15,8 @@ def _build(view: View, measure: str) -> pd.DataFrame | None:
     if table is None:
         return None
     published = table[_COLUMNS].astype({"date": "datetime64[s]", "hospitals": "Int64"})
-    both_ways = table.reindex(columns=["as_reported", "without_suspect"]).astype(float)
+    both_ways = table.reindex(columns=list(_BOTH_WAYS)).astype(float)
     return published.assign(flags=flag_codes(table["flags"]), source=table["source"], **both_ways)
 
 
-EXPORT = Export("capacity", tuple(map(str, Measure)), _build)
+EXPORT = Export("capacity", tuple(map(str, Measure)), _build, added=_BOTH_WAYS)

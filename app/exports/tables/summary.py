@@ -24,4 +24,4 @@ def _build(view: View, _measure: str) -> pd.DataFrame:
     return pd.DataFrame(columns, index=areas).assign(flags=flag_codes(flags)).reset_index()
 
 
-EXPORT = Export("summary", (), _build)
+EXPORT = Export("summary", (), _build, added=("weekly_",))

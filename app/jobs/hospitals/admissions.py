@@ -1,6 +1,7 @@
 """Weekly admissions of one source, with a trend that neither missing reports nor one odd figure can turn."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from app.jobs.hospitals.areas import Areas
 from app.jobs.hospitals.reports import Reports, week_ends
 from app.jobs.left_out import left_out_flags
 from app.jobs.suspects import suspects_in
+from app.jobs.weekly.unfilled import weekly_filling
+from app.observations import cumulative_of
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.hospital_reporting import LEAST_PERCENT
 from indicators.quality import WEEK, Flag, flag_where
@@ -152,6 +155,8 @@ def _unfilled(
         return nowhere, nowhere
     feed = reports.feed(disease, stored_as)
     filling = filling_of(reports.inputs, feed, disease, stored_as)
+    if not (filling.is_known or reports.by_facility or feed.provenance.is_basis_stated):
+        filling = replace(filling, days=max([filling.days, *_days_of_cases(reports, disease, filling.end)]))
     unfilled = nowhere | (filling.days_past_complete(weeks) > 0)
     if reports.by_facility or filling.is_known or (feed.provenance.is_basis_stated and not filling.days):
         return unfilled, nowhere
@@ -162,6 +167,17 @@ def _unfilled(
     falling = trend == Trend.DECREASING
     begins = is_lower & falling & (lagged(falling.astype(float), 1) == 0)
     return unfilled | begins, is_lower & ~begins
+
+
+def _days_of_cases(reports: Reports, disease: str, end: pd.Timestamp) -> Iterator[int]:
+    """Those unfilled in cases that are dated alike and end together. Admissions are too few to show it as well."""
+    judged = weekly_filling if reports.cadence == "week" else filling_of
+    for stored_as in ("cases", cumulative_of("cases")):
+        for cases in reports.inputs.feeds((disease, stored_as), cadence=reports.cadence):
+            if (cases.source, cases.basis) == (reports.source, reports.basis):
+                filling = judged(reports.inputs, cases, disease, stored_as)
+                if filling.end == end:
+                    yield filling.days
 
 
 def _in_weeks(daily: Floats, days: pd.DatetimeIndex) -> Floats:

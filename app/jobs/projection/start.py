@@ -53,6 +53,12 @@ def starting_point(tables: Tables, state: str, settings: Settings, through: date
     last = own.iloc[-1]
     source = sources[(sources["area"] == state) & (sources["measure"] == "cases")].iloc[0]
     _require_current(name, last["date"], asked, Flag(int(last["flags"])), source["basis"], settings)
+    if int(last["flags"]) & Flag.UNFILLED:
+        complete = last["date"] - pd.Timedelta(days=int(last["days_unfilled"]))
+        raise UserError(
+            f"{name}'s cases after {complete:%Y-%m-%d} are not yet complete, so a projection would show a "
+            f"false fall. Load cases by report date, or run `statepulse project --through {complete:%Y-%m-%d}`."
+        )
 
     weeks = min(((last["date"] - own["date"].iloc[0]).days + 1) // WEEK, IMMUNE_WEEKS)
     if weeks < FEWEST_WEEKS:

@@ -12,9 +12,8 @@ from app.jobs.carrying import as_cdc
 from app.jobs.frames import long_table
 from app.jobs.inputs import StateInputs, Step
 from app.jobs.picking import SOURCES, pick_sources, source_rows
-from app.jobs.refresh import AREAS
 from app.jobs.shares import Shares, shares_on_offer
-from app.observations import CADENCE_DAYS, NO_DISEASE
+from app.observations import CADENCE_DAYS
 from app.store.results import TableKey
 from indicators.arrays import Booleans, Floats
 from indicators.quality import Flag, flag_where, has_rhythm
@@ -65,13 +64,6 @@ def _run(inputs: StateInputs) -> Iterator[tuple[TableKey, pd.DataFrame]]:
                     yield (disease, SOURCES), source_rows(rows, name)
             for name, parts in tables.items():
                 yield (disease, name), pd.concat(parts, ignore_index=True).astype({"area": "category"})
-            if len(regions := picked.index.difference(inputs.areas.index)):
-                yield (NO_DISEASE, AREAS), _publishers_regions(regions)
-
-
-def _publishers_regions(codes: pd.Index) -> pd.DataFrame:
-    rows: list[tuple[object, ...]] = [(code, *code.split(":", 2)[1:], []) for code in codes]
-    return pd.DataFrame(rows, columns=["area", "level", "name", "counties"])
 
 
 def _table(inputs: StateInputs, shares: Shares, measure: str, areas: pd.Index) -> pd.DataFrame:

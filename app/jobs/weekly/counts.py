@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import is_unallocated
+from app.jobs.counts import daily_filling
 from app.jobs.filling import Filling
 from app.jobs.inputs import Feed, StateInputs
 from app.jobs.left_out import left_out_flags
 from app.jobs.totals import Total, counties_inside, totals_to_make
 from app.jobs.weekly.tables import Figures, Weeks, in_weeks
 from app.jobs.weekly.unfilled import FILLED_AT_LEAST, dating_of, unfilled_weeks, weekly_filling
+from app.jobs.weekly.unrated import by_whole_weeks, in_whole_weeks
 from app.observations import cumulative_of
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.quality import QUALITY, Flag, flag_where, largely_unallocated
@@ -32,6 +34,10 @@ def counts_on_offer(inputs: StateInputs, disease: str, measure: str) -> Iterator
         for feed in inputs.feeds((disease, stored_as), cadence="week"):
             filling = weekly_filling(inputs, feed, disease, stored_as)
             yield _figures(inputs, feed, filling, is_cumulative=stored_as != measure)
+        for feed in inputs.feeds((disease, stored_as)):
+            if summed := in_whole_weeks(inputs, feed, is_cumulative=stored_as != measure):
+                filling = by_whole_weeks(daily_filling(inputs, feed, disease, stored_as))
+                yield _figures(inputs, summed, filling, is_cumulative=stored_as != measure)
 
 
 class _Sums:

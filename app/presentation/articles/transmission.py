@@ -9,7 +9,15 @@ from app.presentation.maps import areas_to_draw, is_divided, stale_map_notice, s
 from app.presentation.transmission import pairs, sections
 from app.presentation.transmission.charts import policy_table
 from app.presentation.transmission.maps import GROWTH_MAP, RT_MAP
-from app.presentation.transmission.results import LINE_LIST, SERIES, current, is_growing, list_facts, sources
+from app.presentation.transmission.results import (
+    FILLING,
+    LINE_LIST,
+    SERIES,
+    current,
+    is_growing,
+    list_facts,
+    sources,
+)
 from app.presentation.transmission.robustness import robustness_section
 from app.presentation.transmission.summary import finding, tiles
 from app.presentation.view import View
@@ -30,6 +38,8 @@ _KINDS = {
     LINE_LIST: "the line list",
     "onset": "counts by onset",
     "specimen": "counts by specimen date",
+    "episode": "counts by episode date",
+    FILLING: "counts whose last days are still filling",
     "report": "counts by report date",
 }
 

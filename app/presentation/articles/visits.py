@@ -10,6 +10,7 @@ from app.jobs.steps.trends import POSITIVITY, VISITS, VOLUME
 from app.presentation.articles.overview import in_pairs
 from app.presentation.blocks import Article, Block, Heading, Notice, Tiles
 from app.presentation.maps import is_divided, stale_map_notice, state_map
+from app.presentation.outpatient import renamed
 from app.presentation.place import leading_area, not_statewide
 from app.presentation.published_visits.charts import service_area_blocks
 from app.presentation.topic import Topic, topics
@@ -57,7 +58,7 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
     sections = [
         (topic, _section(view, topic, area, level, title, by_area, current_only))
         for topic, title, by_area in (
-            (counted, "Emergency visits", _by_area(view, [VISITS], level)),
+            (counted, renamed(view, area, "Emergency visits"), _by_area(view, [VISITS], level)),
             (published, "Published shares", service_areas),
             (own_share, "Shares of visits", own_share.by_area(view, level) if in_tables else []),
             (tested, "Testing", _by_area(view, [POSITIVITY, VOLUME], level)),

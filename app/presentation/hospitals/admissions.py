@@ -22,6 +22,7 @@ from app.presentation.hospitals.results import (
 from app.presentation.palette import GREY, WARM, WARM_PALE, Shade
 from app.presentation.seasons import seasons_chart, seasons_sentences
 from app.presentation.trends.classes import DECREASING, INCREASING, NO_CLEAR_TREND
+from app.presentation.turns import latest_turn, turn_words
 from app.presentation.view import View
 from app.presentation.words import capitalised, counted, number, short_date
 from indicators.capacity import SUPPRESSION_LIMIT
@@ -67,11 +68,23 @@ def finding(view: View, area: str) -> list[str]:
     )
     what = "admissions per reporting hospital" if row["plain_counts_differ"] else "hospital admissions"
     lead = f"There {'was' if count(row) == '1' else 'were'}" if of_place else "Hospitals reported"
+    but = f", but {turn_words(weeks)}" if (weeks := _turn(row, history)) else ""
     return [
-        f"{capitalised(view.disease_name)} {what} in {name} {course} over the past {_WINDOW}.",
+        f"{capitalised(view.disease_name)} {what} in {name} {course} over the past {_WINDOW}{but}.",
         f"{lead} {figure}",
         *rest,
     ]
+
+
+def _turn(row: pd.Series, history: pd.DataFrame) -> int:
+    """Only between weeks that are exact and well reported, and per hospital where the trend is."""
+    doubts = Flag.FEW_HOSPITALS | Flag.SUSPECT
+    sound = history[~flagged(history, doubts) & (history["least"] == history["most"])]
+    reporting = sound["hospitals" if pd.notna(row["hospitals"]) else "response_rate"]
+    trend = Trend(row["trend"]).name.lower()
+    plain = latest_turn(trend, row["date"], sound[ADMISSIONS])
+    each = latest_turn(trend, row["date"], sound[ADMISSIONS], reporting) if row["per_hospital"] else plain
+    return min(plain, each, key=abs) if plain * each > 0 else 0
 
 
 def _filled(history: pd.DataFrame) -> pd.DataFrame:
@@ -135,6 +148,8 @@ def tiles(view: View, area: str) -> list[Tile]:
     if trend in (Trend.INCREASING, Trend.DECREASING) and pd.notna(row["percent_change"]):
         each = " per reporting hospital" if row["per_hospital"] else ""
         details.append(f"{number(row['percent_change'], signed=True)}% a week{each}, over {_WINDOW}")
+    if weeks := _turn(row, own_history(view, ADMISSIONS, area)):
+        details.append(f"They {turn_words(weeks)}")
     if reporting := response(row):
         details.append(f"From {reporting}")
     title = f"{capitalised(view.disease_name)} admissions, week to {short_date(row['date'])}"

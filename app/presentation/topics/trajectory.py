@@ -27,7 +27,8 @@ from app.presentation.unfilled import day_of, unfilled_sentence
 from app.presentation.view import View
 from app.presentation.words import as_of, beside, capitalised, counted, long_date, number, reporting_part
 from indicators.quality import Flag
-from indicators.trajectory import CASES
+from indicators.trajectory import CASES, Status
+from indicators.trends.course import LEAST_CHANGE
 
 _UNCLEAR = Shade("Trend unclear", GREY, "warning")
 
@@ -51,13 +52,30 @@ def _finding(measure: str, view: View, area: str) -> list[str]:
             name, population_behind(view, measure, area) / view.areas.at[area, "population"]
         )
     sentence = capitalised(status_sentence(name, measure, rows))
+    if _is_still_higher(measure, view, area, row):
+        sentence = f"{sentence[:-1]}, though the past two weeks still brought more than the two before."
     is_few = row["two_week_count"] <= CASES.few and not hangs(row)
     return list(filter(None, (sentence, "" if is_few else figures, unfilled_sentence(row))))
 
 
-def _change(measure: str, view: View, area: str, row: pd.Series) -> str:
+def _before(measure: str, view: View, area: str, row: pd.Series) -> float:
     counts = view.history(SERIES[measure], area)["two_week_count"]
-    before = counts.get(day_of(row) - pd.Timedelta(days=CASES.burden_days))
+    return float(counts.get(day_of(row) - pd.Timedelta(days=CASES.burden_days), "nan"))
+
+
+def _is_still_higher(measure: str, view: View, area: str, row: pd.Series) -> bool:
+    """Said alone, a decline of five days would hide a marked rise over the weeks."""
+    if (
+        row["status"] != Status.SUSTAINED_DECLINE.code
+        or status_shade(row).tone != "good"
+        or swings_weekly(row)
+    ):
+        return False
+    return bool(0 < (1 + LEAST_CHANGE) * _before(measure, view, area, row) < row["two_week_count"])
+
+
+def _change(measure: str, view: View, area: str, row: pd.Series) -> str:
+    before = _before(measure, view, area, row)
     if pd.isna(before) or before < 0:
         return ""
     against = f", against {number(before)} in the two weeks before"

@@ -9,6 +9,7 @@ from app.presentation.palette import ACCENT, NO_DATA, STALLED, WARM, WARM_PALE
 from app.presentation.transmission.results import (
     CATEGORIES,
     FEW_CASES,
+    FILLING,
     INTERVAL,
     LINE_LIST,
     NAMES,
@@ -21,7 +22,14 @@ from app.presentation.transmission.results import (
 from app.presentation.view import View
 from app.presentation.words import long_date
 
-_DATED_BY = {LINE_LIST: "symptom onset", "onset": "symptom onset", "specimen": "specimen", "report": "report"}
+_DATED_BY = {
+    LINE_LIST: "date of symptom onset",
+    "onset": "date of symptom onset",
+    "specimen": "date of specimen",
+    "episode": "episode date",
+    "report": "date of report",
+    FILLING: "the dates that the file gives",
+}
 _UNITS = {
     INSTANT: "New cases for each infectious case, in the week to each date",
     CASE: "People whom each case went on to infect, by the week in which it is dated",
@@ -88,7 +96,7 @@ def curve_chart(view: View, area: str) -> Chart:
         layers.append(Bars("Onset imputed", rows.index, rows["imputed"], WARM_PALE))
     return Chart(
         "Epidemic curve",
-        f"Cases a day, by date of {_DATED_BY[kind]}",
+        f"Cases a day, by {_DATED_BY[kind]}",
         [*layers, *_events(view, area, rows.index)],
         view.credit(SERIES[INSTANT], [area], rows.index[-1]),
         decimals=0,

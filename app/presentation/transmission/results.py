@@ -8,16 +8,16 @@ from app.feeds.layouts.line_list import SOURCE
 from app.jobs.transmission import tables
 from app.jobs.transmission.tables import CASE, INSTANT, MEASURES, RT, rt_table
 from app.presentation.palette import BLUES, GREY_PALE, ORANGES, STALLED, Shade
-from app.presentation.view import Series, View
+from app.presentation.view import Series, View, days_of_patience
 from app.presentation.words import number
 from indicators.transmission.parameters import DEFAULTS
 
 SERIES = {measure: Series(rt_table(measure), RT, "cases") for measure in MEASURES}
-LAGGING = replace(SERIES[INSTANT], cadence="week")
-"""By onset the last estimate is two weeks older than the data, so it is given a weekly figure's patience."""
+LAGGING = replace(SERIES[INSTANT], cadence="week", unfilled="provisional")
+"""The last estimate can be weeks older than the data, and stays current while the later days fill."""
 NAMES = {INSTANT: "Rt", CASE: "Case reproduction number"}
 INTERVAL = f"{DEFAULTS.level:.0%} interval"
-LINE_LIST = "line_list"
+LINE_LIST, FILLING = "line_list", "filling"
 DELAYS_CHANGED = "delays_changed"
 
 CATEGORIES = {
@@ -63,13 +63,15 @@ def interval_text(row: pd.Series) -> str:
 
 
 def sources(view: View) -> pd.DataFrame:
-    """By area. `kind` is `line_list`, or else the date basis of the counts."""
+    """By area. `kind` is `line_list`, `filling` for supposed report dates whose end is unfilled, or the basis."""
     return view.for_any_day(_sources)
 
 
 def _sources(view: View) -> pd.DataFrame:
     rows = view.sources[view.sources["measure"] == RT].set_index("area")
-    return rows.assign(kind=rows["basis"].mask(rows["title"] == SOURCE.title, LINE_LIST))
+    unfilled = rows.reindex(columns=["unfilled_days"])["unfilled_days"].fillna(0)
+    kind = rows["basis"].mask((rows["basis"] == "report") & (unfilled > 0), FILLING)
+    return rows.assign(kind=kind.mask(rows["title"] == SOURCE.title, LINE_LIST), unfilled_days=unfilled)
 
 
 def current(view: View) -> pd.DataFrame:
@@ -83,7 +85,9 @@ def _current(view: View) -> pd.DataFrame:
         return pd.DataFrame(columns=["date", "estimate", "category", "caveat"])
     source = source.reindex(rows.index)
     through = source["last_date"].mask(source["kind"] == "report", rows["date"])
-    return rows[through >= view.day - pd.Timedelta(days=view.patience(SERIES[INSTANT]))]
+    waited = (view.day - rows["date"]).dt.days - source["unfilled_days"]
+    is_recent = (view.day - through).dt.days <= view.patience(SERIES[INSTANT])
+    return rows[is_recent & (waited <= days_of_patience(view.settings, LAGGING.cadence))]
 
 
 def list_facts(view: View) -> pd.Series | None:

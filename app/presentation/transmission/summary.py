@@ -8,6 +8,7 @@ from app.presentation.summary import SummaryLine, counties_within
 from app.presentation.transmission.results import (
     CATEGORIES,
     CAVEATS,
+    FILLING,
     INTERVAL,
     LAGGING,
     LINE_LIST,
@@ -19,13 +20,13 @@ from app.presentation.transmission.results import (
 )
 from app.presentation.view import View
 from app.presentation.words import BLANK, capitalised, long_date, number, short_date
-from indicators.transmission.parameters import DEFAULTS
 
-_FILLING = f"The last {DEFAULTS.incomplete_onset_days} days are still filling up and get no estimate."
 BASES = {
     LINE_LIST: "It comes from the line list, by date of symptom onset.",
     "onset": "It comes from counts by date of symptom onset.",
     "specimen": "It comes from counts by specimen date.",
+    "episode": "It comes from counts by episode date.",
+    FILLING: "It comes from counts by the dates that the file gives.",
     "report": "It comes from counts by report date, so it lags infections by the time taken to test and report.",
 }
 
@@ -48,9 +49,19 @@ def finding(view: View, area: str) -> list[str]:
         f"Rt was {number(row['estimate'], 2)} ({INTERVAL} {interval_text(row)})"
         f"{', corrected for cases still to be reported' if row['provisional'] else ''}.",
         BASES[kind],
-        *([_FILLING] if kind in ("onset", "specimen") and row["date"] < view.day else []),
+        *_still_filling(view, area, row["date"]),
         *caution,
     ]
+
+
+def _still_filling(view: View, area: str, estimated: pd.Timestamp) -> list[str]:
+    source = sources(view).loc[area]
+    days = (min(view.day, source["last_date"]) - estimated).days
+    if source["kind"] in ("report", LINE_LIST) or days < 1:
+        return []
+    if days == 1:
+        return ["The last day is still filling up and gets no estimate."]
+    return [f"The last {days} days are still filling up and get no estimate."]
 
 
 def tiles(view: View, area: str) -> list[Tile]:

@@ -8,6 +8,7 @@ import pandas as pd
 from app.jobs.steps.trends import DAILY_RULES, PER, POSITIVITY, VISITS, VOLUME, WEEKLY_RULES
 from app.presentation.blocks import Bars, Chart, Credit, Layer, Line, Period, Points
 from app.presentation.maps import by_upper_bounds
+from app.presentation.outpatient import renamed
 from app.presentation.palette import ACCENT, MUTED, TONE_COLOURS, WARM
 from app.presentation.seasons import seasons_chart
 from app.presentation.trends.classes import level_classes
@@ -36,7 +37,7 @@ def trend_chart(view: View, measure: str, area: str, periods: int | None = None)
         return None
     shown = shown.loc[(shown["total" if measure != VOLUME else "count"] > 0).idxmax() :]
 
-    unit = signal.unit
+    unit = renamed(view, area, signal.unit)
     layers: list[Layer] = [*_periods(signal, shown.index[0], _last_row(shown))]
     if measure == VOLUME:
         layers.append(Bars("Tests", shown.index, shown["value"]))
@@ -56,7 +57,7 @@ def trend_chart(view: View, measure: str, area: str, periods: int | None = None)
             note = f"Above the scale: {counted(above, 'day')}, up to {signal.text(shown['value'].max())}."
             credit, y_range = replace(credit, note=f"{credit.note} {note}".strip()), (0, top)
     layers += _fit(signal, shown)
-    return Chart(_title(view, signal), unit, layers, credit, signal.decimals, y_range)
+    return Chart(_title(view, signal, area), unit, layers, credit, signal.decimals, y_range)
 
 
 def trend_seasons_chart(view: View, measure: str, area: str) -> Chart | None:
@@ -67,8 +68,8 @@ def trend_seasons_chart(view: View, measure: str, area: str) -> Chart | None:
     credit = credit_of(view, signal, area, history)
     return seasons_chart(
         history["value"],
-        f"{capitalised(signal.name)} against past seasons",
-        signal.unit,
+        renamed(view, area, f"{capitalised(signal.name)} against past seasons"),
+        renamed(view, area, signal.unit),
         credit,
         signal.decimals,
     )
@@ -81,8 +82,9 @@ def credit_of(view: View, signal: Signal, area: str, history: pd.DataFrame) -> C
     return view.credit(signal.series, [area], history["count"].last_valid_index(), note)
 
 
-def _title(view: View, signal: Signal) -> str:
-    return f"Emergency visits for {illness(view)}" if signal.measure == VISITS else capitalised(signal.name)
+def _title(view: View, signal: Signal, area: str) -> str:
+    name = renamed(view, area, capitalised(signal.name))
+    return f"{name} for {illness(view, area)}" if signal.measure == VISITS else name
 
 
 def _last_row(shown: pd.DataFrame) -> pd.Series:

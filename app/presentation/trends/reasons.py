@@ -13,6 +13,7 @@ from app.presentation.palette import STALLED
 from app.presentation.trajectory.classes import hangs
 from app.presentation.trends.classes import trend_shade
 from app.presentation.trends.signals import Signal
+from app.presentation.turns import latest_turn, turn_words
 from app.presentation.unfilled import day_of
 from app.presentation.view import View
 from app.presentation.words import (
@@ -32,7 +33,7 @@ from indicators.trends.whole_weeks import WINDOW_DAYS
 METHODS = {
     VISITS: (
         (
-            "Trend in emergency visits.",
+            "Trend in visits.",
             f"CDC's test: a binomial regression of the daily share over {DAILY_RULES.window_days} days that end "
             f"{DAILY_RULES.guard_days} days before the report date. A trend needs p under {DAILY_RULES.significance:g} "
             f"and a count of {DAILY_RULES.minimum_count:g}. We add whether it is robust to day-to-day scatter. "
@@ -82,7 +83,7 @@ def trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str
 
 
 def _trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str:
-    name, subject = view.full_name(area), signal.subject(view)
+    name, subject = view.full_name(area), signal.subject(view, area)
     if is_partial(row):
         name = reporting_part(name, row["coverage"])
     if trend_shade(signal, row) == STALLED:
@@ -91,11 +92,28 @@ def _trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> st
         return f"In {name}, the trend in {subject} is unclear: it hangs on one figure that may be mistyped."
     if row["trend"] == "insufficient_data":
         return f"In {name} there are too few reports to tell a trend in {subject}."
+    if weeks := turn(view, signal, area, row):
+        course = {"increasing": "has risen", "decreasing": "has fallen"}.get(
+            row["trend"], "shows no clear trend"
+        )
+        window = counted(WEEKLY_RULES.window_weeks, "week")
+        return f"In {name}, {subject} {course} over the past {window}, but {turn_words(weeks)}."
     if row["trend"] == "stable":
         fitted = "" if signal.is_daily else f" (the fitted change is {weekly_change(row)} a week)"
         return f"In {name}, {subject} shows no clear trend{fitted}."
     noise = "" if row["robust"] else ", though that may be day-to-day noise"
     return f"In {name}, {subject} is {row['trend']}{noise}."
+
+
+def turn(view: View, signal: Signal, area: str, row: pd.Series) -> int:
+    if signal.is_daily or signal.measure == VOLUME or trend_shade(signal, row) == STALLED or hangs(row):
+        return 0
+    weeks = view.history(signal.series, area)
+    if weeks["value"].loc[: day_of(row)].tail(2).map(signal.text).nunique() == 1:
+        return 0
+    return latest_turn(
+        row["trend"], day_of(row), weeks["count"].where(weeks["count"] <= weeks["total"]), weeks["total"]
+    )
 
 
 def level_sentence(signal: Signal, row: pd.Series) -> str:

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from app.jobs.steps.trends import POSITIVITY, VISITS, VOLUME
 from app.presentation.blocks import Block, Chart, Notice, Row, Tile
 from app.presentation.flags import flag_labels
+from app.presentation.outpatient import renamed
 from app.presentation.seasons import seasons_sentences
 from app.presentation.trends.charts import trend_chart, trend_seasons_chart
 from app.presentation.trends.classes import LEAST_TESTS, trend_shade
-from app.presentation.trends.reasons import cautions, level_sentence, reasons, trend_sentence
+from app.presentation.trends.reasons import cautions, level_sentence, reasons, trend_sentence, turn
 from app.presentation.trends.signals import NAMES, current_row, data_end, illness, signal_of
+from app.presentation.turns import turn_words
 from app.presentation.unfilled import day_of
 from app.presentation.view import View
 from app.presentation.words import as_of, capitalised, counted
@@ -38,17 +40,19 @@ def trend_tiles(measures: Sequence[str], view: View, area: str) -> list[Tile]:
             signal, row = current
             shade, period = trend_shade(signal, row), "past two weeks" if signal.is_daily else "latest week"
             few = measure == POSITIVITY and row["level_total"] < LEAST_TESTS
+            weeks = turn(view, signal, area, row)
+            run = f"Decreasing for {counted(row['run'], signal.cadence)}" if row["run"] else ""
             details = (
-                {VISITS: f"Of all visits, for {illness(view)}", VOLUME: signal.unit}.get(
+                {VISITS: f"Of all visits, for {illness(view, area)}", VOLUME: signal.unit}.get(
                     measure,
                     f"Of only {counted(row['level_total'], 'test')}" if few else "Of tests were positive",
                 ),
                 as_of(data_end(view, signal, [area], day_of(row)), view.day),
-                f"Decreasing for {counted(row['run'], signal.cadence)}" if row["run"] else "",
+                f"It {turn_words(weeks)}" if weeks else run,
                 flag_labels(row["flags"]),
                 "Latest reports look incomplete" if row["incomplete"] else "",
             )
-            label = f"{capitalised(signal.name)}, {period}"
+            label = renamed(view, area, f"{capitalised(signal.name)}, {period}")
             tiles.append(
                 Tile(
                     label,
@@ -82,7 +86,11 @@ def trend_blocks(about: str, measures: Sequence[str], view: View, area: str) -> 
             rows.append(Row([chart, reasons(signal, row)]))
         else:
             notices.append(
-                Notice(f"No recent figures for {NAMES[measure]}", "That does not mean none.", "neutral")
+                Notice(
+                    renamed(view, area, f"No recent figures for {NAMES[measure]}"),
+                    "That does not mean none.",
+                    "neutral",
+                )
             )
     seasons = trend_seasons_chart(view, measures[0], area)
     return [*dict.fromkeys(notices), *rows, *([seasons] if seasons else [])]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from app.jobs.steps.trends import PER, POSITIVITY, VISITS, VOLUME, trend_table
 from app.observations import CADENCE_DAYS, COVID
+from app.presentation.outpatient import is_outpatient, renamed
 from app.presentation.view import Series, View
 from app.presentation.words import BLANK, long_date, number
 from indicators.trends.shares import LEVEL_DAYS
@@ -57,13 +58,17 @@ class Signal:
             else f"the week ending {long_date(day)}"
         )
 
-    def subject(self, view: View) -> str:
+    def subject(self, view: View, area: str | None = None) -> str:
         """What has the trend, as a singular noun."""
-        return f"the share of emergency visits for {illness(view)}" if self.measure == VISITS else self.name
+        if self.measure == VISITS:
+            return renamed(view, area, f"the share of emergency visits for {illness(view, area)}")
+        return f"{view.disease_name} {self.name}" if self.measure == POSITIVITY else self.name
 
 
-def illness(view: View) -> str:
+def illness(view: View, area: str | None = None) -> str:
     """Syndromic definitions go by complaints as well as diagnoses."""
+    if is_outpatient(view, area):
+        return "influenza-like illness"
     return "COVID-like illness" if view.disease == COVID else view.disease_name
 
 

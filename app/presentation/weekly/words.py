@@ -49,6 +49,7 @@ _FLAG_TEXT = {
     Flag.UNALLOCATED: "Over a tenth of the week's count has no county, so county figures are too low.",
     Flag.GAP: f"The week's average rests on {LEAST_DAYS} or 6 of its days.",
 }
+_NO_POPULATION = "A rate, or a status from daily counts, needs the population of this place to be loaded."
 _EXCEEDS_WHOLE = (
     "In recent weeks the file's counties add up to clearly more than its own total for them. One of the two is "
     "wrong, so the counties get no trend."
@@ -70,6 +71,7 @@ def finding(subject: Subject, view: View, area: str) -> list[str]:
     said += [
         *seasons_sentences(comparable(history, row), subject.text),
         _still_filling(subject, history, row),
+        _NO_POPULATION if subject.is_count and pd.isna(view.areas.at[area, "population"]) else "",
     ]
     return list(filter(None, [*said, _parts_in_doubt(subject, view, area)]))
 
