@@ -71,7 +71,7 @@ def test_daily_counts_of_a_region_with_no_population_are_summed_into_weeks(produ
 )
 def test_a_last_week_against_the_trend_is_said(product, column, others, subject):
     headline = overview_article(
-        weekly(product, **{column: [80, 100, 150, 220, 330, 480, 450]}, **others)
+        weekly(product, **{column: [300, 200, 120, 80, 100, 150, 220, 330, 480, 450]}, **others)
     ).headline
     assert subject in headline
     assert headline.endswith("risen over the past 5 weeks, but fell in the latest week.")
