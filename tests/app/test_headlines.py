@@ -1,17 +1,21 @@
 """Headlines that an epidemiologist could sign, on invented files and on the departments' real ones."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from app.errors import UserError
 from app.jobs.projection.start import starting_point
+from app.presentation.archive import comparison, figures
 from app.presentation.articles.overview import overview_article
 from app.presentation.articles.transmission import transmission_article
 from app.presentation.maps import state_map
 from app.presentation.trajectory.classes import STATUS_MAPS
 from app.presentation.transmission.summary import finding
 from app.presentation.words import long_date
+from app.web.map_figure import map_figure
 from tests.app.test_unfilled_days import GROWING, LONG_DELAY, publish, thinned
 from tests.departments import DEPARTMENTS
 from tests.made_up import DELAWARE, days, plain_counts
@@ -89,6 +93,22 @@ def test_beds_alone_make_a_report(product):
     product.run("report", "--state", "DE", "--out", product.home / "report.html")
     assert "60" in overview_article(product.view("DE")).headline
     assert overview_article(product.view("DE")).headline in (product.home / "report.html").read_text()
+
+
+def test_a_citys_own_file_frames_its_map_and_titles_its_archived_table(product):
+    boroughs = dict.fromkeys(["36005", "36047", "36061", "36081", "36085"], GROWING.astype(int))
+    rows = plain_counts(boroughs | {"New York City": 5 * GROWING.astype(int)})
+    product.publish(product.write("city.csv", rows), "--state", "NY")
+    view = product.view("NY")
+    block = state_map(view, STATUS_MAPS["cases"], "county").map
+    city, state = (
+        np.ptp(map_figure(block, SimpleNamespace(view=each))["layout"]["geo"]["lonaxis"]["range"])
+        for each in (view, None)
+    )
+    assert city < state / 5
+    both = figures(view).assign(then="1", now="1")
+    report = SimpleNamespace(state="36", day=view.day, settings={})
+    assert comparison(report, view, both).blocks[0].title.startswith("New York City on")
 
 
 def test_later_columns_follow_all_that_were_released(product):

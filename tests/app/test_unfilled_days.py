@@ -209,7 +209,9 @@ def test_unfilled_tests_are_no_fall_in_volume(product):
         "unfilled",
         round(volume[-1] / 100),
     )
-    assert area_article(view, "10").headline.startswith("In Delaware, test positivity is decreasing, as of")
+    assert area_article(view, "10").headline.startswith(
+        "In Delaware, COVID-19 test positivity is decreasing, as of"
+    )
 
 
 def test_a_weekend_dip_is_no_trend_in_volume(product):
