@@ -8,7 +8,8 @@ import pandas as pd
 from app.feeds.layout import ReadOptions
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Table
-from app.observations import COUNT_MEASURES
+from app.geography.areas import is_unallocated
+from app.observations import COUNT_MEASURES, COVID, Account
 
 _NAME_HINTS = {"cases": r"confirmed|(?<![a-z])cases?(?![a-z])", "deaths": r"death|fatalit|mortality"}
 _FALLS_OF_DAILY_COUNTS = 0.25
@@ -61,3 +62,13 @@ def refuse_daily_counts(table: Table, observations: pd.DataFrame) -> None:
             "this layout holds running totals, but the numbers fall as often as daily counts do. "
             "Daily counts need the plain layout, with a column `new_cases` or `new_deaths`.",
         )
+
+
+def running_account(measure: str, in_file: float, observations: pd.DataFrame) -> Account:
+    """For COVID-19's running totals, whose rows add up to `in_file` on the file's last date."""
+    last = observations[observations["date"] == observations["date"].max()]
+    stored = int(last["value"].sum())
+    state_only = int(last.loc[last["area"].astype(str).map(is_unallocated).to_numpy(bool), "value"].sum())
+    rest = int(in_file) - stored
+    left_out = {"in rows that were not placed": rest} if rest else {}
+    return Account(COVID, measure, int(in_file), stored - state_only, state_only, left_out, is_running=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from app.feeds.counts import count_measure, refuse_daily_counts
+from app.feeds.counts import count_measure, refuse_daily_counts, running_account
 from app.feeds.layout import Layout, ReadOptions, Source
 from app.feeds.places import PlaceColumns, Placed, place_rows
 from app.feeds.series import cadence_of, grid_observations, refuse_repeated_places
@@ -47,6 +47,8 @@ def _read(table: Table, options: ReadOptions) -> Reading:
     refuse_daily_counts(table, observations)
     dataset = Dataset(SOURCE.key, COVID, cumulative_of(measure), cadence=cadence_of(dates))
     reading.observations[dataset] = observations
+    in_file = np.nansum(table.rough_numbers([table.header.date_columns[np.argmax(dates)]]))
+    reading.accounts.append(running_account(measure, in_file, observations))
     return reading
 
 

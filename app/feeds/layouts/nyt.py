@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from app.feeds.counts import refuse_daily_counts
+from app.feeds.counts import refuse_daily_counts, running_account
 from app.feeds.layout import Layout, ReadOptions, Source
 from app.feeds.places import PlaceColumns, place_rows
 from app.feeds.series import absent_rows_as_zero, long_observations
@@ -29,11 +29,15 @@ def _read(source: Source, table: Table, options: ReadOptions) -> Reading:
     columns = PlaceColumns("fips", table.header.first_of("county"), "state")
     placed = place_rows(table, columns, options, pool_unknown=True)
     reading, dates = placed.reading(), placed.table.dates("date")
+    file_dates = table.dates("date")
+    last_rows = table.where(file_dates == dates.max())
     for measure in COUNT_MEASURES:
         listed = long_observations(placed, dates, placed.table.numbers(measure))
         refuse_daily_counts(table, listed)
         dataset = Dataset(source.key, COVID, cumulative_of(measure))
-        reading.observations[dataset] = _with_implied_zeros(listed, np.unique(table.dates("date")))
+        reading.observations[dataset] = _with_implied_zeros(listed, np.unique(file_dates))
+        in_file = np.nansum(last_rows.rough_numbers([table.header.position(measure)]))
+        reading.accounts.append(running_account(measure, in_file, listed))
     return reading
 
 

@@ -43,6 +43,8 @@ def account_of(
         areas = set(of_state["area"].unique()) - {""}
         counties = {area for area in areas if (len(area) == 5 or area[2:3] == "/") and area != home}
         wholes = sorted((area for area in areas if is_whole(area, home)), key=len)[:1]
+        if wholes and (of_state.loc[of_state["area"] == wholes[0], "reason"] != "").all() and counties:
+            of_state, wholes = of_state[of_state["area"] != wholes[0]], []  # its parts are used in its place
         if wholes and ":" in wholes[0] and wholes[0] != home and len(counties) > 5:
             wholes = []  # New York City, beside the rest of its state
         parts = of_state[~of_state["area"].isin(wholes)]

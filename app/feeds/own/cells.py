@@ -68,6 +68,7 @@ class MappedTable:
         self.source, self.source_is_own, self.is_guessed = source, source == DEPARTMENT, is_guessed
         self.table, self.mapping, self.options, self.reading = table, mapping, options, reading
         self.columns = figure_columns(table.header, mapping)
+        self._diseases_in_titles = set(map(disease_named, {each.title for each in self.columns})) - {None}
         self._reasons = unwanted_rows(table, mapping)
         self._measures = labelled(table, mapping.title("measure"))
         self._diseases = labelled(table, mapping.title("disease") or mapping.title("measure"))
@@ -272,8 +273,7 @@ class MappedTable:
                 )
                 self.reading.unplaced += [] if note in self.reading.unplaced else [note]
             return disease or OTHER_PATHOGEN, virus_type(column.disease)
-        several = len({disease_named(each.title) for each in self.columns} - {None}) > 1
-        if "disease" in self.mapping.constants and not several:
+        if "disease" in self.mapping.constants and len(self._diseases_in_titles) < 2:
             return "", meaning_of(column.title).virus_type
         return disease_named(column.title) or "", meaning_of(column.title).virus_type
 

@@ -13,7 +13,7 @@ from epiweeks import Week
 from app.feeds.fields import DATE_FIELDS, DAY_FIELDS, WEEK_FIELDS
 from app.feeds.mapping import ColumnMapping
 from app.feeds.own.columns import FigureColumn
-from app.feeds.own.vocabulary import date_field
+from app.feeds.own.vocabulary import date_field, words
 from app.feeds.tables.dates import EARLIEST, looks_like_date, parse_dates
 from app.feeds.tables.numbers import MISSING, BadText
 from app.feeds.tables.sheet import FileError
@@ -79,18 +79,50 @@ def dates_of_rows(table: Table, mapping: ColumnMapping, *, may_lack_most: bool =
     is_dated = np.array([not is_undated(text) for text in texts.categories])[texts.codes]
     dated = table.where(is_dated)
     dates = np.full(len(table), np.datetime64("NaT"), dtype="datetime64[D]")
-    notes = []
+    notes, basis = [], DAY_FIELDS.get(name)
     if is_week_numbers := names_weeks(dated, title, surely=name in WEEK_FIELDS):
         dates[is_dated] = mmwr_week_ends(dated, title, mapping.title("year"), mapping.title("season"))
         notes.append(f"Column {quoted(title)} was read as MMWR weeks, which end on Saturday.")
     elif len(dated):
-        dates[is_dated] = dated.dates(title)
-        if name == "week_start" or (name == "week" and _usual_weekday(dates[is_dated]) in (_SUNDAY, _MONDAY)):
+        dates[is_dated] = (
+            _from_parts(dated, title) if holds_days_of_month(dated, title) else dated.dates(title)
+        )
+        if _are_first_days(dates[is_dated], name, title):
+            name = "week_start"
             dates[is_dated] = _first_days(dates[is_dated]) + (WEEK - 1)
             notes.append(f"Column {quoted(title)} was read as each week's first day. Results give its last.")
     if not may_lack_most and 2 * is_dated.sum() <= len(table):
         table.refuse(~is_dated, lambda _: "the date is missing.")
-    return Dating(dates, DAY_FIELDS.get(name), name in WEEK_FIELDS or is_week_numbers, notes)
+    return Dating(dates, basis, name in WEEK_FIELDS or is_week_numbers, notes)
+
+
+def _are_first_days(dates: np.ndarray, name: str, title: str) -> bool:
+    """A title such as `Week start` is believed under any field, if the dates bear it out."""
+    begin_weeks = np.isin(_weekdays(dates), (_SUNDAY, _MONDAY)).mean() >= _MOST_OF_THEM
+    return name == "week_start" or (
+        bool(begin_weeks) and (name == "week" or date_field(title) == "week_start")
+    )
+
+
+def holds_days_of_month(table: Table, title: str) -> bool:
+    return (
+        words(title) == "day"
+        and table.header.has("year", "month")
+        and all(map(str.isdigit, table.texts_in([title])))
+    )
+
+
+def _from_parts(table: Table, day: str) -> np.ndarray:
+    parts = {
+        name: table.numbers(title).values
+        for name, title in (("year", "year"), ("month", "month"), ("day", day))
+    }
+    dates = pd.to_datetime(pd.DataFrame(parts), errors="coerce")
+    is_possible = dates.between(pd.Timestamp(EARLIEST), pd.Timestamp.today()).to_numpy()
+    table.refuse(
+        ~is_possible, lambda _: f"its year, month and day are no date from {EARLIEST.year} to today."
+    )
+    return dates.to_numpy().astype("datetime64[D]")
 
 
 def is_undated(text: str) -> bool:

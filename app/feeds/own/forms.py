@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.counts import falls_like_daily_counts, rises_and_falls
-from app.feeds.fields import CountForm
+from app.feeds.fields import DENOMINATORS, CountForm
 from app.feeds.own.cells import Cells, MappedTable
+from app.feeds.own.rows import constant_labels
 from app.feeds.own.vocabulary import meaning_of
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import quoted
@@ -56,6 +57,8 @@ def stated_form(mapped: MappedTable, summed: Summed) -> CountForm | None:
 def form_of(mapped: MappedTable, summed: Summed, beside: set[CountForm | None]) -> CountForm:
     """`beside` are the stated forms of the table's other measures."""
     form, measure, table = stated_form(mapped, summed), summed.cells.figure.measure, mapped.table
+    if form == "daily":
+        _refuse_running_totals(mapped, summed)
     if "facility" in mapped.mapping.columns or (form == "daily"):
         return form or "daily"
     looks_daily = falls_like_daily_counts(summed.series)
@@ -84,6 +87,20 @@ def form_of(mapped: MappedTable, summed: Summed, beside: set[CountForm | None]) 
     return "cumulative"
 
 
+def _refuse_running_totals(mapped: MappedTable, summed: Summed) -> None:
+    """Counts that are said to be new, against both their title and their course."""
+    meaning = meaning_of(summed.cells.titles[0])
+    if meaning.form == "daily" or not meaning.marks & {"cumulative", "total"}:
+        return
+    if summed.cells.figure.measure in DENOMINATORS and meaning.form is None:
+        return
+    rises, falls = rises_and_falls(summed.series)
+    if rises >= (_RISES_THAT_RAISE_DOUBT if meaning.form else _RISES_BEYOND_A_WAVE) and falls < rises / 20:
+        field = f"cumulative_{summed.cells.figure.measure}"
+        cause = f"column {summed.title} keeps rising, as running totals do. Map it as `{field}`."
+        raise FileError(mapped.table.name, cause, mapped.table.header_row)
+
+
 def disagreement(new: Summed, running: Summed) -> tuple[str, bool]:
     """A note if the two columns disagree, and whether the totals start again where the new counts go on."""
     grids = [each.series.pivot(index="area", columns="date", values="value") for each in (new, running)]
@@ -104,6 +121,11 @@ def disagreement(new: Summed, running: Summed) -> tuple[str, bool]:
     ), False
 
 
+def _rows_say_proportion(mapped: MappedTable) -> bool:
+    labels = constant_labels(mapped.table.where(mapped.wanted))
+    return any("proportion" in meaning_of(label).marks for label in labels)
+
+
 def as_percent(mapped: MappedTable, summed: Summed) -> pd.DataFrame:
     """From 0 to 100."""
     table, values = mapped.table, summed.sums["value"]
@@ -112,6 +134,9 @@ def as_percent(mapped: MappedTable, summed: Summed) -> pd.DataFrame:
     unit = mapped.mapping.constants.get("unit") or ("proportion" if says_proportion else None)
     if summed.cells.has_percent_signs:
         unit = "percent"
+    if unit is None and values.max() <= 1 and _rows_say_proportion(mapped):
+        unit = "proportion"
+        mapped.reading.notes.append("Its rows say that the figures are proportions, from 0 to 1.")
     if unit is None and 0 < values.max() <= 1:
         says_percent = any("percent" in meaning_of(title).marks for title in titles)
         advice = 'a mapping\'s [constants] can say unit = "percent" or "proportion"'

@@ -21,7 +21,7 @@ from app.feeds.fields import (
 from app.feeds.layout import ReadOptions
 from app.feeds.mapping import ColumnMapping, Titles, listed
 from app.feeds.own.columns import figure_columns, has_slot
-from app.feeds.own.dating import is_undated, names_weeks, weekly_dates
+from app.feeds.own.dating import holds_days_of_month, is_undated, names_weeks, weekly_dates
 from app.feeds.own.guess_figures import Candidate, candidates_in, choose_figures
 from app.feeds.own.placing import is_county_name, is_total_label
 from app.feeds.own.rows import labelled
@@ -61,6 +61,7 @@ _NOT_A_NAME = re.compile(r"\b(type|level|code|id|number|population)\b")
 _SAMPLE = 400
 """Distinct texts that are looked at to tell what a column holds."""
 _MOST_LABEL_COLUMNS = 200
+_FEWEST_ROWS_QUOTED = 10
 
 
 @dataclass
@@ -96,6 +97,11 @@ def guess_mapping(table: Table, options: ReadOptions) -> Guess:
     return _Guesser(table, options).guess()
 
 
+def guess_labels(table: Table, options: ReadOptions) -> ColumnMapping:
+    """Only the columns of dates, places, diseases and measures."""
+    return _Guesser(table, options).labels()
+
+
 class _Guesser:
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table, self.header, self.options = table, table.header, options
@@ -110,13 +116,16 @@ class _Guesser:
         }
         self.texts = dict(reversed(self.texts.items()))
 
-    def guess(self) -> Guess:
+    def labels(self) -> ColumnMapping:
         if self.columns.keys().isdisjoint(DATE_FIELDS) and len(self.header.date_columns) < 2:
             self._find_date()
         if self.columns.keys().isdisjoint(PLACE_FIELDS):
             self._find_places()
         self._find_labels()
-        mapping = replace(self.given, columns=self.columns)
+        return replace(self.given, columns=self.columns)
+
+    def guess(self) -> Guess:
+        mapping = self.labels()
         if not any(name in FIGURES for name in self.columns):
             mapping = self._with_figures(mapping)
         self.result.mapping = mapping
@@ -185,6 +194,7 @@ class _Guesser:
         return (
             words(title) in ("date", name.replace("_", " "))
             or name == "week"
+            or holds_days_of_month(self.table, title)
             or 2 * sum(map(looks_like_date, texts)) > len(texts)
             or names_weeks(self.table, self.header.position(title), surely=False)
         )
@@ -238,10 +248,21 @@ class _Guesser:
                 self.columns[kind] = title
                 if kind == "county":
                     return
-        titled = {title: kind for title, kind in titled.items() if title not in self.columns.values()}
+        titled = {
+            title: kind
+            for title, kind in titled.items()
+            if title not in self.columns.values() and self._recurs(title)
+        }
         if titled and "fips" not in self.columns and "facility" not in self.columns:
             title = min(titled, key=lambda each: titled[each] != "city")
             self.columns["city" if titled[title] == "city" else "region"] = title
+
+    def _recurs(self, title: str) -> bool:
+        """A place comes back on each date. What does not may be people's addresses."""
+        dates = [each for name in DATE_FIELDS for each in listed(self.columns.get(name, []))]
+        if not dates or len(self.table.texts_in(dates[:1])) == 1:
+            return True
+        return len(self.table.texts_in([title])) <= 0.75 * len(self.table)
 
     def _find_labels(self) -> None:
         """The columns that name each row's disease and measure."""
@@ -426,8 +447,11 @@ class _Guesser:
                 added.append(title)
                 keys.append(title)
             else:
-                rows[title] = self.texts[title][0]
-                cells = cells[cells[title] == rows[title]]
+                first = self.texts[title][0]
+                cells = cells[cells[title] == first]
+                # What few rows hold may be a person's name.
+                is_common = len(cells) >= _FEWEST_ROWS_QUOTED or meaning_of(first).names_a_figure
+                rows[title] = first if is_common else "THE VALUE TO KEEP"
         columns = {**mapping.columns, **({ADD_OVER: added} if added else {})}
         self.result.mapping = replace(mapping, columns=columns, rows=rows)
 

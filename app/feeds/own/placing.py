@@ -45,6 +45,13 @@ def is_total_label(name: str) -> bool:
     return bool(_TOTAL.fullmatch(name) or _LOCAL_TOTAL.fullmatch(name))
 
 
+def is_state_label(name: str, state: str | None) -> bool:
+    """`Washington` is a county, unless it is the state that is being read."""
+    named = areas.find_state(name)
+    is_named = named is not None and (named.code == state or not counties_named(name, state))
+    return is_named or bool(_TOTAL.fullmatch(name) or _STATEWIDE.fullmatch(name))
+
+
 def is_county_name(name: str, state: str | None) -> bool:
     return bool(counties_named(name, state)) or (
         name.casefold() in _BOROUGH_CODES and state in (None, _NEW_YORK)

@@ -8,11 +8,11 @@ from app.feeds.mapping import ColumnMapping
 from app.feeds.own.columns import missing_titles
 from app.feeds.own.datasets import read_mapped
 from app.feeds.own.guess import ASK_FOR_PLACE, Guess, guess_mapping
-from app.feeds.own.placing import is_county_name
-from app.feeds.own.rows import few, unwanted_rows
+from app.feeds.own.implied import with_implied_columns
+from app.feeds.own.rows import few
 from app.feeds.own.strata import Repeated
 from app.feeds.tables.sheet import FileError, UnknownLayout
-from app.feeds.tables.table import Table, quoted
+from app.feeds.tables.table import Table
 from app.geography.areas import states
 from app.observations import Reading
 
@@ -79,27 +79,14 @@ def _read_given(table: Table, options: ReadOptions) -> OwnReading:
         raise FileError(table.name, f"in the mapping, put the place's name for {ASK_FOR_PLACE!r}.")
     if mapping.columns.keys().isdisjoint(FIGURES):
         return _read_guessed(table, options)
+    mapping = with_implied_columns(table, mapping, options)
     try:
-        _refuse_unmapped_county(table, mapping)
         reading = read_mapped(table, mapping, options, DEPARTMENT)
     except Repeated as error:
         completed = guess_mapping(table, replace(options, mapping=mapping)).mapping
         error.guess = completed.as_toml() if completed != mapping else ""
         raise
     return OwnReading(reading, _to_keep(mapping, options), is_kept=True)
-
-
-def _refuse_unmapped_county(table: Table, mapping: ColumnMapping) -> None:
-    """One county's rows must not become the state's for want of a line in the mapping."""
-    is_placed = {*mapping.columns, *mapping.constants} & set(PLACE_FIELDS[:-1]) or "{county}" in str(
-        mapping.columns
-    )
-    if not is_placed and (title := table.header.first_of("county", "county name", "parish", "borough")):
-        names = table.where(unwanted_rows(table, mapping) == "").texts_in([title])
-        if len(names) == 1 and is_county_name(names[0], None):
-            raise FileError(
-                table.name, f"its rows are of {quoted(names[0])} alone. Map the column as `county`."
-            )
 
 
 def _read_guessed(table: Table, options: ReadOptions) -> OwnReading:

@@ -114,11 +114,7 @@ def disease_of_table(table: Table, mapping: ColumnMapping, options: ReadOptions)
     above = np.flatnonzero(table.sheet.row_numbers < table.header_row)
     hints = {
         "the rows that are kept": [each for values in mapping.rows.values() for each in listed(values)],
-        "its rows": [
-            texts[0]
-            for texts in map(table.texts_in, np.arange(_width(table))[:, None].tolist())
-            if len(texts) == 1
-        ],
+        "its rows": constant_labels(table),
         "the sheet's name": [sheet],
         "the file's name": [PureWindowsPath(file).name],
         "its title": [" ".join(table.sheet.row(row)) for row in above.tolist()],
@@ -129,9 +125,10 @@ def disease_of_table(table: Table, mapping: ColumnMapping, options: ReadOptions)
     return COVID, f"Read as {DISEASES[COVID]}, since the file names no disease. For another, give --disease."
 
 
-def _width(table: Table) -> int:
-    """Labels stand to the left of a long run of dates."""
-    return min(len(table.header.titles), 50)
+def constant_labels(table: Table) -> list[str]:
+    """What every row says. Such labels stand to the left of a long run of dates."""
+    columns = (table.texts_in([position]) for position in range(min(len(table.header.titles), 50)))
+    return [texts[0] for texts in columns if len(texts) == 1]
 
 
 def group_numbers(frame: pd.DataFrame, keys: list[str]) -> np.ndarray:

@@ -9,11 +9,14 @@ from app.feeds.fields import BEDS, UNNAMED, CountForm, Figure
 from app.feeds.tables.table import Header, column_key
 
 _DISEASE = re.compile(
-    r"\b(?:(?P<covid19>covid(?: ?19)?(?: like illness)?|sars ?co ?v ?2|(?:novel )?coronavirus (?:disease )?2019|cli)"
+    r"\b(?:(?P<covid19>covid(?: ?19)?(?: like illness)?|sars ?co ?v ?2|(?:novel )?coronavirus (?:disease )?2019|cli"
+    r"|^cov(?= (?:positives?|total|tests?|tp|ed|adm\w*|cases|deaths)\b))"
     r"|(?P<influenza>(?:influenza|flu)(?: like illness)?|ili)"
     r"|(?P<rsv>rsv|respiratory syncytial(?: virus)?))\b"
 )
-_ANOTHER_PATHOGEN = re.compile(r"\b(para|haemophilus|avian|novel|swine|variant|stomach) (influenza|flu)\b")
+_ANOTHER_PATHOGEN = re.compile(
+    r"\b(para|haemophilus|avian|novel|swine|variant|stomach) (influenza|flu)\b|\b(non|not) (influenza|flu|covid|rsv)"
+)
 _VIRUS_TYPE = re.compile(
     r"\b(?:(?:sub)?type )?(?:[abc]|h ?\d(?: ?n ?\d)?(?: ?pdm ?\d*)?|victoria|yamagata|unknown|unspecified|untyped"
     r"|unsubtyped|not (?:sub)?typed|(?:sub)?typing not performed)\b(?: (?:sub)?type| lineage)?"
@@ -148,6 +151,7 @@ def meaning_of(text: str) -> Meaning:
     return Meaning(measure, frozenset(marks), disease, virus_type, " ".join(rest.split()))
 
 
+@lru_cache(maxsize=4096)
 def disease_named(text: str) -> str | None:
     """None for another pathogen, and for several together."""
     named = {match.lastgroup for match in _DISEASE.finditer(words(text))}
