@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from indicators.arrays import Booleans, Floats, Integers
-from indicators.capacity.imputation import Completed, Imputer
 from indicators.capacity.periods import divide, trailing_sum
 from indicators.capacity.reports import Item, Measure, Reported, midpoints
 from indicators.capacity.roster import Roster, build_roster
@@ -14,6 +14,9 @@ from indicators.capacity.rubin import combine
 from indicators.capacity.rules import DEFAULT_RULES, CapacityRules
 from indicators.capacity.spread import Spread, measure_spread
 from indicators.capacity.weighting import nonresponse_weights, skew_allowance, weighting_error
+
+if TYPE_CHECKING:
+    from indicators.capacity.imputation import Completed
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class _Evidence:
     roster: Roster
     capacity: Floats
     observed: Booleans  # responded, with a figure for use that was not imputed from peers
-    completed: Completed
+    completed: "Completed"
     spread: Spread
 
 
@@ -58,6 +61,9 @@ def estimate_capacity(
     beds = reports.get(Item.INPATIENT_BEDS, Reported(np.full(shape, np.nan)))
     roster = build_roster(midpoints(beds), _listed_beds(roster_beds, shape), rules)
     filed = np.any([item.answered for item in reports.values()], axis=0) & (roster.beds > 0)
+    # It loads numba, which reading a file should not wait for.
+    from indicators.capacity.imputation import Imputer
+
     imputer = Imputer(roster.beds, filed, rules.history_days // (7 if weekly else 1), rules)
     window, minimum_periods = (1, 1) if weekly else (rules.smoothing_days, rules.minimum_days)
 
