@@ -13,7 +13,7 @@ from app.geography.names import counties_named
 
 _SLOT = re.compile(r"\{(county|date|disease)\}")
 _NOT_A_PLACE = re.compile(
-    r"\b((object ?|f|row ?)?id|row|index|date|week|year|rate|avg|average|population|notes?)\b|^$"
+    r"\b((object ?|f|row ?)?id|row|index|date|week|year|rate|avg|average|population|notes?|remarks?|comments?)\b|^$"
 )
 
 

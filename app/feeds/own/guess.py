@@ -85,7 +85,8 @@ def may_hold_figures(header: Header) -> bool:
     """Whether the row is one of titles, with a date among them. A person's record must not pass for one."""
     if dated := header.date_columns:
         leading = header.titles[: dated[0]]
-        return any(_PLACE_TITLE.fullmatch(words(title)) for title in leading) or (
+        beside = [*leading, *header.titles[dated[-1] + 1 :] * (len(dated) > 2)]
+        return any(_PLACE_TITLE.fullmatch(words(title)) for title in beside) or (
             leading == [""] and len(dated) > 2
         )
     is_dated = any(date_field(title) not in (None, "year", "season") for title in header.titles)

@@ -72,24 +72,18 @@ def _prefer_totals(frame: pd.DataFrame, name: str, column: Labelled) -> None:
         or [label for label in labels[:20] if not is_stratum(label) and _sums_rest(frame, name, label)][:1]
     )
     _prefer(frame, frame[name].isin(totals).to_numpy(), keys)
-    if (
-        len(
-            [
-                text
-                for text in column.texts
-                if _BREAKDOWN.search(words(text))
-                and not is_stratum(text)
-                and not is_total(text)
-                and not re.search(r"\d", text)
-            ]
-        )
-        > 1
-    ):
+    if sum(map(_names_breakdown, column.texts)) > 1:
         # By age and by sex are two views of the same people, so the fuller one serves.
         used = frame["value"].where(frame["reason"] == "")
         sums = used.groupby(group_numbers(frame, [*keys, name])).transform("sum")
         fullest = sums.groupby(group_numbers(frame, keys)).transform("idxmax")
         _prefer(frame, frame[name].to_numpy() == frame[name].to_numpy()[fullest], keys)
+
+
+def _names_breakdown(label: str) -> bool:
+    return bool(_BREAKDOWN.search(words(label))) and not (
+        is_stratum(label) or is_total(label) or re.search(r"\d", label)
+    )
 
 
 def _sums_rest(frame: pd.DataFrame, name: str, label: str) -> bool:

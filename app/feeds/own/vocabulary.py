@@ -23,7 +23,8 @@ _VIRUS_TYPE = re.compile(
 )
 _ALL = re.compile(
     r"(all|total|overall|both|combined|everyone|grand total|any)"
-    r"( (ages?|age groups?|sexes|genders|races|types|cases|people|persons|population|groups|categories|patients))?"
+    r"( (all|total|combined|and|ages?|sex(es)?|genders?|races?|ethnicit(y|ies)|(sub)?types|cases|people|persons"
+    r"|population|groups?|categories|patients|residents))*"
 )
 _STRATUM = re.compile(
     r"(ages? )?(under |over )?\d+( (to )?\d+)?( (years?|yrs?|months?))?( old)?( plus| (and|or) (over|older|up))?"

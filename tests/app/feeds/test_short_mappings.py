@@ -122,3 +122,23 @@ def test_the_times_counts_are_accounted_for():
     )
     cases = read(table).accounts[0]
     assert (cases.total, cases.placed, cases.state_only, sum(cases.left_out.values())) == (13, 7, 2, 4)
+
+
+@pytest.mark.parametrize("total", ["Total (all ages)", "All ages combined", "All Races/Ethnicities"])
+def test_a_total_is_not_added_to_parts_that_fall_short_of_it(total):
+    table = pd.concat([crossed(Group=["0-17", "18+"]), WEEKS.assign(Group=total, N=3 * WEEKS["N"])])
+    assert totals(read(table, CASES + 'add_over = "Group"')) == {("covid19", "10"): 90}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame({"Date": WEEKS["Wk"], "Kent": WEEKS["N"], "Sussex": 0, "Remarks": "checked"}),
+        pd.DataFrame({f"{day:%F}": [count, 0] for day, count in WEEKS.to_numpy()}).assign(
+            County=["Kent", "Sussex"]
+        ),
+    ],
+)
+def test_a_wide_table_may_end_in_a_column_of_text(table):
+    reading = read(table, measure="cases", counts="daily")
+    assert totals(reading) == {("covid19", KENT): 30, ("covid19", SUSSEX): 0}
