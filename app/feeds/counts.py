@@ -70,5 +70,5 @@ def running_account(measure: str, in_file: float, observations: pd.DataFrame) ->
     stored = int(last["value"].sum())
     state_only = int(last.loc[last["area"].astype(str).map(is_unallocated).to_numpy(bool), "value"].sum())
     rest = int(in_file) - stored
-    left_out = {"in rows that were not placed": rest} if rest else {}
+    left_out = {"of other states, or with no known place": rest} if rest else {}
     return Account(COVID, measure, int(in_file), stored - state_only, state_only, left_out, is_running=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from app.feeds.fields import ADD_OVER, FIGURES, PLACE_FIELDS, WEEK_FIELDS
 from app.feeds.layout import ReadOptions
-from app.feeds.mapping import ColumnMapping, Titles
+from app.feeds.mapping import ColumnMapping, Titles, listed
 from app.feeds.own.guess import guess_labels
 from app.feeds.own.placing import is_state_label
 from app.feeds.own.rows import disease_meant, unwanted_rows
@@ -29,8 +29,9 @@ def with_implied_columns(table: Table, mapping: ColumnMapping, options: ReadOpti
     if types := _bare_types(kept, replace(mapping, columns=columns)):
         columns = {name: title for name, title in columns.items() if (name, title) != ("disease", types)}
         columns[ADD_OVER] = list(dict.fromkeys([*mapping.titles(ADD_OVER), types]))
-    elif "disease" in columns and ADD_OVER in columns:
-        columns[ADD_OVER] = [title for title in mapping.titles(ADD_OVER) if title != columns["disease"]]
+    elif ADD_OVER in columns:
+        apart = [each for name in ("disease", *_LOCAL) for each in listed(columns.get(name, []))]
+        columns[ADD_OVER] = [each for each in mapping.titles(ADD_OVER) if not _is_among(table, each, apart)]
     return replace(mapping, columns={name: titles for name, titles in columns.items() if titles != []})
 
 
@@ -72,11 +73,11 @@ def _place(
         names = [each for each in kept.texts_in([title]) if each]
         if all(is_state_label(each, state) for each in names):
             continue
-        if _is_among(kept, title, list(mapping.rows)):
+        if _is_among(kept, title, [*mapping.rows, *mapping.titles(ADD_OVER)]):
             found[name] = title
-        elif len(names) == 1 and name == "county":
+        elif len(names) == 1 and not (name == "region" and re.search(r"\d", names[0])):  # as in HHS Region 4
             raise FileError(
-                kept.name, f"its rows are of {quoted(names[0])} alone. Map the column as `county`."
+                kept.name, f"its rows are of {quoted(names[0])} alone. Map the column as `{name}`."
             )
     return found
 

@@ -98,6 +98,10 @@ def locate(
     if used.empty:
         cause = f"no row could be placed; {unplaced[0]}" if unplaced else "it has no rows for that state"
         raise FileError(table.name, f"{cause}.")
+    if home and areas.is_county(home):
+        for other in sorted(set(filter(areas.is_county, used["area"])) - {home})[:1]:
+            cause = f"it is said to be {local_name(home)}'s, and has figures for {local_name(other)}."
+            raise FileError(table.name, f"{cause} Leave that place unsaid, or keep its rows under [rows].")
     return Located(codes, places, home, notes + placer.notes + _joining_notes(used), unplaced)
 
 

@@ -133,6 +133,9 @@ def _combine_types(mapped: MappedTable, cells: Cells, keys: list[str]) -> None:
     _prefer(frame, (frame["type"] == "").to_numpy(), keys)
     for _, types in frame[frame["reason"] == ""].groupby("disease", observed=True)["type"]:
         for pair in combinations(sorted(types.unique().tolist(), key=len), 2):
+            if pair[0] in _SUBTYPE_OF and pair[1] == "a b":
+                cause = "`A and B` may be their total or dual infections. Keep the rows to add under [rows]."
+                raise FileError(mapped.table.name, cause)
             unsubtyped = any(
                 re.search(r"un|not", each) for each in types.unique() if each.startswith(pair[0])
             )

@@ -25,6 +25,7 @@ _ALL = re.compile(
     r"(all|total|overall|both|combined|everyone|grand total|any)"
     r"( (all|total|combined|and|ages?|sex(es)?|genders?|races?|ethnicit(y|ies)|(sub)?types|cases|people|persons"
     r"|population|groups?|categories|patients|residents))*"
+    r"|(total )?confirmed (and |plus |or )?probable( cases)?"
 )
 _STRATUM = re.compile(
     r"(ages? )?(under |over )?\d+( (to )?\d+)?( (years?|yrs?|months?))?( old)?( plus| (and|or) (over|older|up))?"

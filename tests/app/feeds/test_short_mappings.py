@@ -124,7 +124,9 @@ def test_the_times_counts_are_accounted_for():
     assert (cases.total, cases.placed, cases.state_only, sum(cases.left_out.values())) == (13, 7, 2, 4)
 
 
-@pytest.mark.parametrize("total", ["Total (all ages)", "All ages combined", "All Races/Ethnicities"])
+@pytest.mark.parametrize(
+    "total", ["Total (all ages)", "All ages combined", "All Races/Ethnicities", "Confirmed + Probable"]
+)
 def test_a_total_is_not_added_to_parts_that_fall_short_of_it(total):
     table = pd.concat([crossed(Group=["0-17", "18+"]), WEEKS.assign(Group=total, N=3 * WEEKS["N"])])
     assert totals(read(table, CASES + 'add_over = "Group"')) == {("covid19", "10"): 90}
@@ -142,3 +144,23 @@ def test_a_total_is_not_added_to_parts_that_fall_short_of_it(total):
 def test_a_wide_table_may_end_in_a_column_of_text(table):
     reading = read(table, measure="cases", counts="daily")
     assert totals(reading) == {("covid19", KENT): 30, ("covid19", SUSSEX): 0}
+
+
+@pytest.mark.parametrize(
+    ("labels", "more", "cause"),
+    [
+        ({"City": ["Dover"]}, "", "of 'Dover' alone"),
+        ({"FIPS": [KENT]}, "", "Map the column as `fips`"),
+        ({"Health district": ["Shore"]}, "", "Map the column as `region`"),
+        ({"County": ["Kent", "Sussex"]}, 'county = "County"\n[constants]\ncounty = "Kent"', "for Sussex"),
+        ({"Virus": ["Flu A", "Flu B", "Flu A and B"]}, 'disease = "Virus"', "total or dual infections"),
+    ],
+)
+def test_what_stays_in_doubt_is_refused(labels, more, cause):
+    with pytest.raises(FileError, match=cause):
+        read(crossed(**labels), CASES + more)
+
+
+def test_the_states_row_is_not_added_to_its_counties():
+    table = pd.concat([crossed(County=["Kent", "Sussex"]), WEEKS.assign(County="Delaware", N=2 * WEEKS["N"])])
+    assert totals(read(table, CASES + 'add_over = "County"'))["covid19", "10"] == 60
