@@ -125,3 +125,7 @@ class Observed:
 
     def through(self, day: Any) -> "Observed":
         return Observed(*(frame.loc[:, : pd.Timestamp(day)] for frame in vars(self).values()))
+
+
+STATE_LEVEL, COUNTY_LEVEL = "state", "county"
+"""Any other level is a scheme of regions, or that of cities."""

@@ -16,9 +16,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from app.simulation.census import built_in_census
-from app.simulation.runner import run_replicates
-from app.simulation.scenarios import STUDY_SCENARIOS, load_scenario
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS, load_scenario
+from app.subjects.scenarios.simulator.runner import run_replicates
 from sim import Results, build_population, simulate
 
 ROOT = Path(__file__).parents[1]

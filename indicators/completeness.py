@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Floats
 from indicators.quality import QUALITY, WEEK, has_rhythm
@@ -249,8 +249,8 @@ def _fitted_days(new: Floats, rules: CompletenessRules) -> int:
     longest = min(rules.longest_days, len(lag) // 2)
     days, dead = np.array([(days, dead) for dead in _DEAD_DAYS for days in range(dead + 1, longest + 1)]).T
     elapsed = np.maximum(lag + 1 - dead[:, None], 0) / (days + 1 - dead)[:, None]
-    filled = special.gammainc(
-        rules.delay_shape, special.gammaincinv(rules.delay_shape, rules.enough) * elapsed
+    filled = scipy.special.gammainc(
+        rules.delay_shape, scipy.special.gammaincinv(rules.delay_shape, rules.enough) * elapsed
     )
     filled = np.maximum(filled, _EARLIEST_SHARE)
     time = lag / rules.fitted_days - 0.5
@@ -264,6 +264,6 @@ def _fitted_days(new: Floats, rules: CompletenessRules) -> int:
         working = np.log(mean / filled) + np.minimum(counts / mean - 1, 3)
         fit = np.linalg.solve(weighted @ design + penalty, weighted @ working[..., None])[..., 0]
         mean = filled * np.exp(np.clip(fit @ design.T, -10, 25))
-    deviance = 2 * special.kl_div(counts, mean).sum(axis=1) + penalty[-1, -1] * fit[:, -1] ** 2
+    deviance = 2 * scipy.special.kl_div(counts, mean).sum(axis=1) + penalty[-1, -1] * fit[:, -1] ** 2
     dispersion = deviance.min() / (len(lag) - design.shape[1])
     return int(days[deviance <= deviance.min() + rules.doubt * dispersion].max())

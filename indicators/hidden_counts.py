@@ -1,7 +1,7 @@
 """Small counts that a source suppresses. Each is known to lie in a short range, which is not missing. Ours."""
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
+import scipy
 
 from indicators.arrays import Booleans, Floats
 from indicators.quality import WEEK
@@ -21,6 +21,8 @@ def middle_of_hidden(values: Floats, suppressed: Booleans, below: int | None) ->
     if below is None:
         smallest = values[values > 0].min(initial=np.inf)
         below = int(smallest) if 1 < smallest < _LARGEST_THRESHOLD else _LARGEST_THRESHOLD
-        nearby = minimum_filter1d(np.where(np.isnan(values), np.inf, values), 2 * WEEK + 1, axis=1)
+        nearby = scipy.ndimage.minimum_filter1d(
+            np.where(np.isnan(values), np.inf, values), 2 * WEEK + 1, axis=1
+        )
         suppressed = suppressed & (np.isinf(nearby) | (nearby < _FAR_ABOVE * below))
     return np.where(suppressed, below // 2, np.nan)

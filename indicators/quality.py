@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntFlag
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+import scipy
 
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.series import lagged, last_true, run_length, trailing_sum
@@ -124,7 +124,7 @@ def members_stalled(flags: Integers, population: Floats, parameters: QualityPara
 
 
 def _trailing_max(counts: Floats, days: int) -> Floats:
-    return maximum_filter1d(counts, days, axis=1, mode="constant", origin=(days - 1) // 2)
+    return scipy.ndimage.maximum_filter1d(counts, days, axis=1, mode="constant", origin=(days - 1) // 2)
 
 
 def _spikes(new: Floats, parameters: QualityParameters) -> Booleans:

@@ -15,12 +15,10 @@ import pandas as pd
 
 from app.errors import UserError
 from app.geography.areas import full_name
-from app.jobs.inputs import StateInputs
-from app.jobs.projection.start import Start, starting_point
-from app.jobs.steps import trajectory
+from app.pipeline.inputs import StateInputs
 from app.settings import Settings
-from app.simulation.census import built_in_census
-from app.simulation.projection.backtest import (
+from app.store.snapshot import Snapshot
+from app.subjects.projection.method.backtest import (
     BACKTEST_FILE,
     OWN,
     POOLED,
@@ -28,10 +26,12 @@ from app.simulation.projection.backtest import (
     backtest_scores,
     summarise,
 )
-from app.simulation.projection.forward import project
-from app.simulation.projection.past import weekly_totals
-from app.simulation.projection.quantiles import LEVELS, quantiles
-from app.store.knowledge import Knowledge
+from app.subjects.projection.method.forward import project
+from app.subjects.projection.method.past import weekly_totals
+from app.subjects.projection.method.quantiles import LEVELS, quantiles
+from app.subjects.projection.start import Start, starting_point
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.trajectory import compute as trajectory
 from indicators.arrays import Floats
 from scripts import projection_scores as scoring
 from scripts import projection_trial as trial
@@ -39,10 +39,10 @@ from scripts import projection_trial as trial
 RESAMPLES = 2000
 
 
-def known_on(knowledge: Knowledge, settings: Settings, state: str, origin: pd.Timestamp) -> Start:
+def known_on(snapshot: Snapshot, settings: Settings, state: str, origin: pd.Timestamp) -> Start:
     """The file is cut at the origin before anything is computed from it."""
     tables: dict[tuple[str, str], pd.DataFrame] = {}
-    for key, table in trajectory.STEP.run(StateInputs(knowledge, state, origin.date(), settings)):
+    for key, table in trajectory.STEP.run(StateInputs(snapshot, state, origin.date(), settings)):
         tables.setdefault(key, table)  # cases come first, and the rest is not needed
         if len(tables) == 2:
             break
@@ -74,15 +74,15 @@ def scored(predicted: Floats, observed: Floats) -> pd.DataFrame:
 
 
 def backtest(refusals: list[str]) -> Iterator[pd.DataFrame]:
-    with trial.loaded_files() as (knowledge, settings):
-        elsewhere = trial.tuning_origins(knowledge, settings)
+    with trial.loaded_files() as (snapshot, settings):
+        elsewhere = trial.tuning_origins(snapshot, settings)
         ratios = np.array([later / weekly_totals(daily)[-1] for daily, later in elsewhere])
         for state in trial.TEST_STATES:
             print(full_name(state), file=sys.stderr)
-            reported = trial.state_cases(knowledge, settings, state)
+            reported = trial.state_cases(snapshot, settings, state)
             for origin in trial.TEST_DAYS:
                 try:
-                    made = predictions(known_on(knowledge, settings, state, origin), state, settings, ratios)
+                    made = predictions(known_on(snapshot, settings, state, origin), state, settings, ratios)
                 except UserError as error:
                     refusals.append(f"Refused for {full_name(state)} on {origin:%Y-%m-%d}: {error}")
                     continue

@@ -10,7 +10,7 @@ import yaml
 
 from app.geography.areas import RECODES, counties_of, states
 from app.geography.population import built_in_population
-from app.simulation.census import POPULATION_DATA, POPULATION_YEAR
+from app.subjects.scenarios.simulator.census import POPULATION_DATA, POPULATION_YEAR
 from scripts.packages import from_pypi
 from sim import AGE_BANDS
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
-from app.simulation.census import built_in_census
-from app.simulation.runner import run_replicates
-from app.simulation.scenarios import load_scenario
-from app.simulation.study import FITTED_SCENARIOS, published_results
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import load_scenario
+from app.subjects.scenarios.simulator.runner import run_replicates
+from app.subjects.scenarios.simulator.study import FITTED_SCENARIOS, published_results
 from scripts.packages import ASSETS
 from sim import Population, Results, build_population
 

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from app.simulation.projection.growth import Growth, GrowthParameters, fit_growth
-from app.simulation.projection.quantiles import LEVELS
+from app.subjects.projection.method.growth import Growth, GrowthParameters, fit_growth
+from app.subjects.projection.method.quantiles import LEVELS
 from indicators.arrays import Floats
 from scripts.projection_scores import covers, weighted_interval_score
 from scripts.projection_trial import WEEKS_AHEAD, loaded_files, tuning_origins
@@ -33,8 +33,8 @@ def extended(growth: Growth, parameters: GrowthParameters) -> Floats:
 
 
 def main() -> None:
-    with loaded_files() as (knowledge, settings):
-        found = tuning_origins(knowledge, settings)
+    with loaded_files() as (snapshot, settings):
+        found = tuning_origins(snapshot, settings)
     observed = np.log([later for _, later in found])
 
     @cache

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from app.simulation.census import built_in_census
-from app.simulation.scenarios import load_scenario
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import load_scenario
 from indicators.arrays import Booleans, Floats
 from indicators.transmission import (
     Caveat,

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import counties
-from app.simulation.census import built_in_census
-from app.simulation.runner import run_replicates
-from app.simulation.scenarios import PRESETS, STUDY_SCENARIOS, load_scenario
-from app.simulation.study import FITTED_SCENARIOS, published_results
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import PRESETS, STUDY_SCENARIOS, load_scenario
+from app.subjects.scenarios.simulator.runner import run_replicates
+from app.subjects.scenarios.simulator.study import FITTED_SCENARIOS, published_results
 from sim import Population, Results, build_population
 from tests.reference import reference_folder
 

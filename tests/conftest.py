@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.browsing import browser, page  # noqa: F401
 from tests.product import Product
 from tests.reference import reference_folder
 

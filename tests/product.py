@@ -13,10 +13,10 @@ from unittest.mock import patch
 import pandas as pd
 from typer.testing import CliRunner
 
+from app.blocks.view import View
 from app.cli import cli
 from app.geography.areas import require_state
 from app.observations import COVID
-from app.presentation.view import View
 from app.settings import load_settings
 from app.store.database import Store
 from app.store.results import read_results

@@ -2,10 +2,12 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
-from app.discovery import defined_in
+from app.cli import archive, backup, data, export, fetch, report, serving, users, worker
+from app.declaring import declared
 from app.errors import UserError
 from app.priority import yield_to_readers
 
@@ -16,8 +18,28 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in defined_in("app.cli", typer.Typer):
+for commands in (
+    *(each.commands for each in (archive, backup, data, export, fetch, report, serving, users, worker)),
+    *declared("commands"),
+):
     cli.add_typer(commands)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        typer.echo(f"statepulse {version('statepulse')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

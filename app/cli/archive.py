@@ -16,7 +16,7 @@ Out = Annotated[Path, typer.Option(help="A name ending in .pdf or .html.")]
 @commands.command("list")
 def list_archive() -> None:
     """List the archived reports."""
-    from app.presentation.archive import archive_line
+    from app.briefing.archive import archive_line
     from app.store.archive import list_reports
 
     settings, store = open_store()
@@ -40,7 +40,7 @@ def save(number: Number, out: Out) -> None:
 @commands.command()
 def rebuild(number: Number, out: Out) -> None:
     """Compute and write a report again, from the files and settings that it had. Nothing is published."""
-    from app.presentation.archive import rebuild_verdict
+    from app.briefing.archive import rebuild_verdict
     from app.report.formats import RENDERERS
     from app.store.archive import read_report
     from app.worker.reports import rebuild_report
@@ -59,10 +59,10 @@ def rebuild(number: Number, out: Out) -> None:
 @commands.command()
 def compare(number: Number) -> None:
     """Print, as CSV, each figure of a report that differs from what is known now about the same day."""
+    from app.blocks import Notice
+    from app.briefing.archive import comparison, then_and_now
     from app.exports.formats import WRITERS
     from app.observations import SIMULATED
-    from app.presentation.archive import comparison, then_and_now
-    from app.presentation.blocks import Notice
     from app.store.archive import read_report
 
     report = read_report(open_store()[1], number)

@@ -87,7 +87,7 @@ def refresh(
 @commands.command()
 def loads() -> None:
     """List what has been loaded."""
-    from app.presentation.loads import load_line
+    from app.briefing.loads import load_line
     from app.store.loads import list_loads
 
     settings, store = open_store()
@@ -119,11 +119,11 @@ def load_and_describe(
     *,
     demonstration: bool = False,
 ) -> None:
+    from app.briefing.loads import load_report
     from app.feeds.mapping import suggested_mapping
     from app.feeds.paths import read_paths
-    from app.jobs.load import store_files
-    from app.jobs.mappings import with_kept_mappings
-    from app.presentation.loads import load_report
+    from app.pipeline.load import store_files
+    from app.pipeline.mappings import with_kept_mappings
 
     try:
         read = read_paths(paths, with_kept_mappings(store, options))
@@ -143,9 +143,9 @@ def refresh_and_describe(
     through: date | None = None,
     known_on: date | None = None,
 ) -> None:
+    from app.briefing.shortfall import has_results, too_few_days
     from app.geography.areas import full_name
-    from app.jobs.refresh import refresh
-    from app.presentation.shortfall import has_results, too_few_days
+    from app.pipeline.refresh import refresh
     from app.store.results import read_results
 
     states = refresh(

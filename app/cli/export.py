@@ -25,9 +25,9 @@ def export(
     out: Annotated[Path | None, typer.Option(help="Default: standard output.")] = None,
 ) -> None:
     """Write a table of published results, for every area and date."""
+    from app.briefing.shortfall import too_few_days
     from app.exports.export import export_table
     from app.exports.formats import WRITERS
-    from app.presentation.shortfall import too_few_days
 
     if out is None and file_format in ("parquet", "xlsx") and sys.stdout.isatty():
         raise UserError(f"{file_format} is not text. Give --out FILE, or redirect the output.")

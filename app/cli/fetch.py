@@ -37,9 +37,9 @@ def fetch_and_describe(
     demonstration: bool = False,
 ) -> list[str]:
     """Gives the sources that failed. One that fails leaves the rest going."""
+    from app.briefing.loads import load_report
     from app.feeds.layout import ReadOptions
-    from app.jobs.fetch import check_sources, fetch, source_title
-    from app.presentation.loads import load_report
+    from app.pipeline.fetch import check_sources, fetch, source_title
 
     check_sources(settings, sources)
     failed = []

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from app.cli.output import warn
-from app.errors import UserError
-from app.geography.areas import find_state, full_name
+from app.geography.areas import find_state
 
 if TYPE_CHECKING:
-    from app.presentation.view import View
+    from app.blocks.view import View
     from app.settings import Settings
     from app.store.database import Store
 
@@ -40,18 +39,13 @@ def open_store() -> tuple["Settings", "Store"]:
 
 
 def published_view(state: str, disease: Disease | None, day: date | None) -> tuple["Store", "View"]:
-    from app.presentation.view import View, first_disease
-    from app.store.results import is_outdated, read_results
+    from app.blocks import view
 
     settings, store = open_store()
-    results = read_results(store, state)
-    if results is None:
-        raise UserError(
-            f"{full_name(state)} has no results. Run `statepulse load`, then `statepulse refresh`."
-        )
-    if is_outdated(store, results):
-        warn("Warning: the loads have changed since these results were computed. Run `statepulse refresh`.")
-    return store, View(results, disease.value if disease else first_disease(results), settings, day)
+    name = disease and disease.value
+    return store, view.published_view(
+        store, settings, state, name, day, lambda text: warn(f"Warning: {text}")
+    )
 
 
 def _state_code(text: str) -> str:

@@ -6,12 +6,11 @@ import typer
 
 from app.cli.options import Disease, date_option, published_view, state_option
 from app.cli.output import report_format, warn, write_file
+from app.declaring import declared
 from app.errors import UserError
 
 if TYPE_CHECKING:
-    from app.presentation.blocks import Block
-    from app.presentation.view import View
-    from app.store.database import Store
+    pass
 
 commands = typer.Typer()
 
@@ -32,8 +31,8 @@ def report(
     ] = None,
 ) -> None:
     """Write the state's report from the published results."""
-    from app.presentation.articles.nation import statewide_tables
-    from app.presentation.shortfall import too_few_days, why_no_results
+    from app.briefing.nation import statewide_tables
+    from app.briefing.shortfall import too_few_days, why_no_results
     from app.report.document import compose
     from app.report.formats import RENDERERS
     from app.store.results import read_across_states
@@ -45,27 +44,13 @@ def report(
     if cause := too_few_days(store, view.results, view.disease):
         warn(f"Warning: {cause}")
     statewide = statewide_tables(lambda name: read_across_states(store, view.disease, name))
-    compared = _compared(store, view, scenarios) if scenarios else []
+    if scenarios and not declared("report_scenarios"):
+        raise UserError("This installation has no scenarios.")
+    compared = [
+        block
+        for compare in declared("report_scenarios")
+        if scenarios
+        for block in compare(store, view, scenarios)
+    ]
     write_file(out, render(compose(view, statewide, scenarios=compared)))
     typer.echo(f"Wrote {out}.")
-
-
-def _compared(store: "Store", view: "View", names: list[str]) -> "list[Block]":
-    """Runs those that have no current result."""
-    from app.cli.simulate import run_with_progress, warn_of_late_steps
-    from app.jobs.scenarios.catalogue import named_scenario
-    from app.jobs.scenarios.facts import StateFacts
-    from app.jobs.scenarios.queue import standing_of
-    from app.presentation.scenarios.article import report_blocks
-    from app.presentation.scenarios.compared import MOST_COMPARED, compare
-    from app.store.knowledge import Knowledge
-
-    requests = dict(named_scenario(store, view.state, name) for name in names)
-    if len(requests) > MOST_COMPARED:
-        raise UserError(f"A report compares at most {MOST_COMPARED} scenarios, not {len(requests)}.")
-    warn_of_late_steps(requests.values())
-    facts = StateFacts(Knowledge(store), view.settings, view.state)
-    missing = [each for key, each in requests.items() if not standing_of(facts, key, each).is_settled]
-    list(run_with_progress(store, view.settings, missing))
-    comparison = compare(store, [standing_of(facts, *each) for each in requests.items()], view)
-    return report_blocks(comparison) if comparison else []

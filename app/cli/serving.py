@@ -66,7 +66,12 @@ def _simulate_once(settings: "Settings", store: "Store") -> None:
     from app.demo.homes import FILES, is_ready
 
     if not is_ready(settings):
-        from app.demo.prepare import prepare
+        try:
+            from app.demo.prepare import prepare
+        except ModuleNotFoundError as error:
+            if not str(error.name).startswith("app.subjects"):
+                raise
+            raise UserError("This installation has no simulator. Give files to show, or --live.") from None
 
         warn("Preparing the demonstration. This takes about a minute, the first time only.")
         with announcing_steps() as announce:
@@ -75,7 +80,7 @@ def _simulate_once(settings: "Settings", store: "Store") -> None:
 
 
 def _fetch_current_feeds(settings: "Settings", store: "Store") -> None:
-    from app.jobs.fetch import LIVE_SOURCES
+    from app.pipeline.fetch import LIVE_SOURCES
     from app.store.loads import list_loads
 
     if fetch_and_describe(settings, store, LIVE_SOURCES, settings.state, demonstration=True):

@@ -23,7 +23,7 @@ _HAD_PROBLEMS = 3
 @commands.command()
 def worker() -> None:
     """Run queued jobs and the schedule, until stopped."""
-    from app.presentation.runs import next_run
+    from app.briefing.runs import next_run
     from app.web.logs import start_logging
     from app.worker.process import work_until_stopped
 
@@ -48,9 +48,9 @@ def run(
     Exits with 0 if all went well or nothing was due, 1 if no report was made, 2 if the command line is
     wrong, and 3 if a report was made in spite of a problem.
     """
-    from app.jobs.schedule import CRON_GRACE, keep_schedule, next_slot, problems_of, request_run_now
-    from app.presentation.archive import archive_line
-    from app.presentation.runs import moment
+    from app.briefing.archive import archive_line
+    from app.briefing.runs import moment
+    from app.pipeline.schedule import CRON_GRACE, keep_schedule, next_slot, problems_of, request_run_now
     from app.store.archive import list_reports
     from app.store.schedule import kept_since
     from app.worker.loop import Worker
@@ -81,7 +81,7 @@ def run(
 
 
 def _copy(store: "Store", reports: list["Archived"], folder: Path) -> None:
-    from app.presentation.archive import file_name
+    from app.briefing.archive import file_name
     from app.report.formats import RENDERERS
     from app.store.archive import read_part
 

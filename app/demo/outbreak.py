@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from app.resources import ASSETS
-from app.simulation.census import built_in_census
-from app.simulation.scenarios import load_scenario
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import load_scenario
 from indicators.arrays import Floats
 from sim import Scenario, build_population, simulate
 

@@ -12,15 +12,15 @@ from app.errors import UserError
 from app.feeds.layout import ReadOptions
 from app.feeds.paths import read_paths
 from app.geography.areas import full_name
-from app.jobs.load import store_files
-from app.jobs.scenarios.request import Request
-from app.jobs.scenarios.run import run_simulation
-from app.jobs.schedule import request_run_now
+from app.pipeline.load import store_files
+from app.pipeline.schedule import request_run_now
 from app.settings import Settings
-from app.simulation.census import built_in_census
-from app.simulation.scenarios import STUDY_SCENARIOS, load_scenario
 from app.store.database import Store
 from app.store.loads import list_loads
+from app.subjects.scenarios.compute import run_simulation
+from app.subjects.scenarios.request import Request
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS, load_scenario
 from app.worker.loop import Worker
 
 _SEED = 2020

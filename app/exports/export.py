@@ -1,40 +1,49 @@
 """The tables that can be exported, and what they have in common."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 
 import pandas as pd
 
-from app.discovery import defined_in
+from app.blocks.view import View
+from app.declaring import resolved, subjects
 from app.errors import UserError
-from app.jobs.picking import SOURCES
 from app.observations import DISEASES, SIMULATED
-from app.presentation.view import View
+from app.store.results import SOURCES
 from indicators.quality import Flag
 
 
 @dataclass(frozen=True)
 class Export:
-    name: str
     measures: tuple[str, ...]
     """The first is the default."""
     table: Callable[[View, str], pd.DataFrame | None]
     """For a measure: the published columns, beginning with `area`, without `name` or `level`. None without data."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """For measures that no topic names."""
     added: tuple[str, ...] = ()
     """How the names of later additions begin. They go last, so that no earlier column changes its position."""
 
 
 @cache
+def _entries() -> dict[str, tuple[str, str]]:
+    found = {
+        name: (package, entry) for package, each in subjects().items() for name, entry in each.exports.items()
+    }
+    shared = {name: ("app.exports", f"{name}.EXPORT") for name in ("summary", "weekly")}
+    return dict(sorted((found | shared).items()))
+
+
 def exports() -> dict[str, Export]:
-    return {export.name: export for export in defined_in("app.exports.tables", Export)}
+    return {name: resolved(*entry) for name, entry in _entries().items()}
 
 
 def export_table(view: View, name: str, measure: str | None = None) -> pd.DataFrame:
     """The table, with each area's name and level after its first published columns."""
-    if name not in exports():
-        raise UserError(f"There is no table {name!r}. The tables are {', '.join(exports())}.")
-    export = exports()[name]
+    if name not in _entries():
+        raise UserError(f"There is no table {name!r}. The tables are {', '.join(_entries())}.")
+    export: Export = resolved(*_entries()[name])
     if measure and measure not in export.measures:
         choices = f"Its measures are {', '.join(export.measures)}." if export.measures else "It takes none."
         raise UserError(f"The table {name} has no measure {measure!r}. {choices}")

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
-from app.discovery import defined_in
+from app.declaring import defined_in
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions, Source
 from app.feeds.layouts.mapped import LAYOUTS
 from app.feeds.mapping import ColumnMapping

@@ -5,28 +5,26 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from app.jobs.inputs import COUNTY_LEVEL
-from app.jobs.totals import counties_inside
-from app.presentation.articles.data import data_article, quality_blocks
-from app.presentation.articles.methods import methods_blocks
-from app.presentation.articles.nation import as_one_article, comparisons
-from app.presentation.articles.overview import (
-    in_pairs,
+from app.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, SmallCharts, in_pairs
+from app.blocks.maps import is_divided, is_worth_mapping, state_map
+from app.blocks.place import leading_area, not_statewide, opened_on_a_place
+from app.blocks.topic import map_indicators, topics
+from app.blocks.view import View
+from app.blocks.words import capitalised, long_date, plural
+from app.briefing.data import data_article, quality_blocks
+from app.briefing.methods import methods_blocks
+from app.briefing.nation import as_one_article, comparisons
+from app.briefing.overview import (
+    county_changes,
     stale_notices,
     state_charts,
     state_findings,
     trends_title,
     unmapped_areas,
 )
-from app.presentation.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, SmallCharts
-from app.presentation.maps import is_divided, is_worth_mapping, state_map
-from app.presentation.place import leading_area, not_statewide, opened_on_a_place
-from app.presentation.standing import changes, criteria_blocks, summary_table
-from app.presentation.topic import map_indicators, topics
-from app.presentation.trajectory.changes import turned_for_the_worse
-from app.presentation.trajectory.classes import SERIES
-from app.presentation.view import View
-from app.presentation.words import capitalised, long_date, plural
+from app.briefing.summary import changes, criteria_blocks, summary_table
+from app.observations import COUNTY_LEVEL
+from app.pipeline.totals import counties_inside
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ def compose(
     area = leading_area(view)
     chapters = [
         Chapter("Findings", _findings(view, notices)),
-        Chapter("Summary", Article("", blocks=[*summary_table(view, area), *turned_for_the_worse(view)])),
+        Chapter("Summary", Article("", blocks=[*summary_table(view, area), *county_changes(view)])),
         Chapter(trends_title(view), Article("", blocks=in_pairs(state_charts(view)))),
         *_nation(view, statewide),
         *(_maps(view, level) for level in view.mappable_levels() if is_divided(view, level)),
@@ -105,9 +103,11 @@ def _maps(view: View, level: str) -> Chapter:
 
 
 def _topic_chapters(view: View) -> Iterator[Chapter]:
-    chapters = dict.fromkeys(topic.chapter for topic in topics() if topic.chapter and topic.is_current(view))
-    for title, write in chapters:
-        article = opened_on_a_place(view, title, write(view))
+    writers = {topic.chapter: topic.article for topic in topics() if topic.article}
+    for title in dict.fromkeys(
+        each.chapter for each in topics() if each.chapter in writers and each.is_current(view)
+    ):
+        article = opened_on_a_place(view, title, writers[title](view))
         yield Chapter(title, replace(article, blocks=_only_here(article.blocks)))
 
 
@@ -136,8 +136,7 @@ def _without_headings(blocks: Sequence[Block]) -> list[Block]:
 
 def _panels(view: View, level: str) -> Chapter:
     """Like CDC's, it leaves out areas that have never had a case."""
-    cases = view.current(SERIES["cases"])
-    never = set(cases.index[cases["cumulative"] == 0]) if len(cases) else set()
+    never = {area for topic in topics() for area in topic.untouched(view)}
     areas = sorted((area for area in view.areas_at(level) if area not in never), key=view.full_name)
     # The state's source may be current when its counties' ended long ago.
     drawers = [

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import jinja2
 import typst
 
-from app.presentation.palette import css_variables
+from app.blocks.palette import css_variables
 from app.report.document import Document
 from app.report.layout import laid_out
 from app.resources import ASSETS

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from app import blocks
+from app.blocks import Block, Cell, Chart, Credit, Key, chart_legends
+from app.blocks.flags import SIMULATED_DATA
+from app.blocks.palette import named_colours
+from app.blocks.view import View
+from app.blocks.words import DISCLAIMER, joined, long_date
 from app.geography.shapes import county_shapes, nation_shapes, region_shapes
-from app.jobs.inputs import COUNTY_LEVEL
-from app.presentation import blocks
-from app.presentation.blocks import Block, Cell, Chart, Credit, Key, chart_legends
-from app.presentation.flags import SIMULATED_DATA
-from app.presentation.palette import named_colours
-from app.presentation.view import View
-from app.presentation.words import DISCLAIMER, joined, long_date
+from app.observations import COUNTY_LEVEL
 from app.report.document import Document
 from app.report.pictures import chart_svg, map_svg
 

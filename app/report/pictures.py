@@ -11,7 +11,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from app.presentation.blocks import (
+from app.blocks import (
     Band,
     Bars,
     Chart,
@@ -26,7 +26,7 @@ from app.presentation.blocks import (
     lone_values,
     unbroken_runs,
 )
-from app.presentation.palette import BAND_OPACITY, GREY, GRID, MAP_BORDER, MUTED
+from app.blocks.palette import BAND_OPACITY, GREY, GRID, MAP_BORDER, MUTED
 from app.report.ticks import date_ticks, number_ticks
 from indicators.arrays import Floats
 

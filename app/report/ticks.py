@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from app.presentation.words import number
+from app.blocks.words import number
 
 Ticks = list[tuple[float, str]]
 

@@ -67,8 +67,12 @@ class Settings(BaseSettings, AccessSettings, ProjectionSettings, UnattendedSetti
         return self.database_url or f"sqlite:///{self.home / 'statepulse.sqlite'}"
 
 
-def load_settings() -> Settings:
-    home = Path(os.environ.get("STATEPULSE_HOME") or user_data_path("statepulse", appauthor=False))
+def load_settings(home: Path | None = None) -> Settings:
+    home = (
+        home.expanduser()
+        if home
+        else Path(os.environ.get("STATEPULSE_HOME") or user_data_path("statepulse", appauthor=False))
+    )
     file = home / SETTINGS_FILE
     try:
         written: dict[str, Any] = tomllib.loads(file.read_text(encoding="utf-8-sig")) if file.exists() else {}

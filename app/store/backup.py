@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import sqlalchemy as sa
 
-from app.discovery import defined_in
+from app.declaring import defined_in
 from app.errors import UserError
 from app.store.accounts import failed_sign_ins, sessions
 from app.store.audit import recording, system_user

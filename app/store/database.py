@@ -1,6 +1,7 @@
 """Opening the store, and its transactions."""
 
 import copy
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -9,10 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 
 from app.errors import UserError
 from app.resources import MIGRATIONS
@@ -22,6 +19,8 @@ _WRITER_PATIENCE_SECONDS = 300
 _CONNECT_SECONDS = 5
 _POSTGRESQL_NOT_PERMITTED = "42501"
 _POSTGRESQL_WRITE_LOCK = 0x5354_5055
+_VERSION = sa.table("alembic_version", sa.column("version_num"))
+"""Read directly, since importing Alembic takes longer than most commands do."""
 
 
 class StoreError(UserError):
@@ -41,7 +40,13 @@ class Store:
             raise StoreError(f"The store cannot be opened: {error}") from error
         self._author: Callable[[], Author] = system_user
         self._plain_engine = self.engine
+        # A store that is dropped closes its connections, which the driver would otherwise report as leaked.
+        weakref.finalize(self.engine, self.engine.pool.dispose)
         self._migrate()
+
+    def close(self) -> None:
+        """It opens connections again if it is used again."""
+        self._plain_engine.pool.dispose()
 
     def written_by(self, author: Callable[[], Author]) -> "Store":
         """The same store. Before each write, `author` says who is writing, or raises to refuse it."""
@@ -113,7 +118,8 @@ class Store:
     def require_known_schema(self) -> str | None:
         """Gives the store's revision. A newer version may migrate it while this one is running."""
         with self.reading() as connection:
-            current = MigrationContext.configure(connection).get_current_revision()
+            is_versioned = sa.inspect(connection).has_table(_VERSION.name)
+            current = connection.scalar(sa.select(_VERSION.c.version_num)) if is_versioned else None
         if current is not None and current not in revisions():
             raise StoreError(
                 f"The store at {self.place} was written by a newer StatePulse (schema {current}; this "
@@ -129,11 +135,14 @@ class Store:
 
 @cache
 def revisions() -> list[str]:
-    """Those that this version knows, the newest first."""
-    return [script.revision for script in ScriptDirectory(MIGRATIONS).walk_revisions()]
+    """Those that this version knows, the newest first. Each one's file begins with its number."""
+    return sorted((file.name[:4] for file in (MIGRATIONS / "versions").glob("[0-9]*.py")), reverse=True)
 
 
 def migrate(connection: sa.Connection, revision: str) -> None:
+    from alembic import command
+    from alembic.config import Config
+
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     command.upgrade(config, revision)

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 
 from app.store import schema
 from app.store.database import Store, now
-from app.store.knowledge import Knowledge
 from app.store.packing import pack, unpack
+from app.store.snapshot import Snapshot
 
 TableKey = tuple[str, str]
 """Disease and table name."""
@@ -56,7 +56,7 @@ def last_refresh(connection: sa.Connection) -> int:
 
 
 def publish(
-    knowledge: Knowledge,
+    snapshot: Snapshot,
     through: date | None,
     by_state: Iterable[tuple[str, Mapping[TableKey, pd.DataFrame]]],
     begun_after: int | None = None,
@@ -64,19 +64,19 @@ def publish(
 ) -> int:
     """Replace the results of the given states in one transaction, once all are computed.
 
-    Given `begun_after`, the `last_refresh` before `knowledge` was fixed, it may raise `Overtaken` instead.
+    Given `begun_after`, the `last_refresh` before `snapshot` was fixed, it may raise `Overtaken` instead.
     """
     packed = {state: {key: pack(frame) for key, frame in tables.items()} for state, tables in by_state}
     described = {
         "through": through,
-        "known_on": knowledge.known_on,
-        "load_ids": knowledge.load_ids,
-        "simulated": knowledge.is_simulated,
+        "known_on": snapshot.known_on,
+        "load_ids": snapshot.load_ids,
+        "simulated": snapshot.is_simulated,
     }
-    with knowledge.store.writing() as connection:
+    with snapshot.store.writing() as connection:
         if begun_after is not None and last_refresh(connection) > begun_after:
             standing = connection.scalars(sa.select(schema.loads.c.id).filter_by(withdrawn_at=None))
-            if set(standing) != set(knowledge.load_ids):
+            if set(standing) != set(snapshot.load_ids):
                 raise Overtaken
         time = now()
         day = time.replace(tzinfo=UTC).astimezone(zone).date()
@@ -129,3 +129,20 @@ def is_outdated(store: Store, results: StateResults) -> bool:
     used = set(results.refresh.load_ids)
     with store.reading() as connection:
         return any((row.withdrawn_at is None) != (row.id in used) for row in connection.execute(query))
+
+
+SOURCES = "sources"
+"""The results table, for each disease, of which source each measure and area came from."""
+
+AREAS = "areas"
+"""The results table of a state's areas."""
+
+
+def daily_table(measure: str) -> str:
+    """The results table of daily cases or deaths, which several subjects read if it is there."""
+    return f"trajectory_{measure}"
+
+
+def weekly_table(measure: str) -> str:
+    """Also the measure's name in the `SOURCES` table."""
+    return f"weekly_{measure}"

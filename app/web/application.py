@@ -1,12 +1,12 @@
 """Assembling the Dash application."""
 
 from dash import Dash
-from flask import Blueprint, Flask, g
+from flask import Flask, g
 from flask_compress import Compress
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from app.discovery import defined_in
-from app.presentation.palette import css_variables
+from app.blocks.palette import css_variables
+from app.declaring import declared
 from app.resources import ASSETS
 from app.settings import Settings
 from app.store.database import Store
@@ -19,7 +19,8 @@ from app.web.access.public_site import PublicSite
 from app.web.access.reader import is_staff
 from app.web.errors import explain_errors
 from app.web.logs import log_requests
-from app.web.page import pages
+from app.web.pages import pages
+from app.web.routes import account, api, archive, health
 from app.web.site import Site
 
 _INDEX = """<!DOCTYPE html>
@@ -37,7 +38,10 @@ def create_app(settings: Settings, store: Store, exposed: bool = False) -> Flask
     _control_access(server, settings, store.written_by(request_author), exposed)
     server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=4)
     Compress(server)
-    for routes in (map_figure.routes, *defined_in("app.web.routes", Blueprint)):
+    for routes in (
+        *(each.routes for each in (map_figure, account, api, archive, health)),
+        *declared("routes"),
+    ):
         server.register_blueprint(routes)
     app = Dash(
         __name__,

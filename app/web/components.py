@@ -6,13 +6,13 @@ from typing import Any
 
 from dash import dcc, html
 
-from app.presentation import blocks
-from app.presentation.blocks import Article, Cell, Chart, Credit, Key, Map, chart_legends
-from app.presentation.palette import Tone
-from app.presentation.words import number
+from app import blocks
+from app.blocks import Article, Cell, Chart, Credit, Key, Map, chart_legends
+from app.blocks.palette import Tone
+from app.blocks.words import number
 from app.web.figures import CONFIG, chart_figure
 from app.web.map_figure import map_figure
-from app.web.visit import Visit
+from app.web.url_state import UrlState
 
 _TONE_MARKS: dict[Tone, str] = {"good": "●", "bad": "▲", "warning": "◆", "neutral": "○", "simulated": "◇"}
 _ROWS_BEFORE_SCROLLING = 12
@@ -24,10 +24,10 @@ def attributes(**named: Any) -> Any:
     return {name.replace("_", "-"): value for name, value in named.items()}
 
 
-def draw_article(article: Article, visit: Visit, controls: Sequence[Any] = ()) -> list[Any]:
+def draw_article(article: Article, url: UrlState, controls: Sequence[Any] = ()) -> list[Any]:
     lede = html.P(article.lede, className="lede") if article.lede else None
     head = html.Header([html.H1(article.headline), lede], className="answer")
-    return [head, *controls, *(draw(block, visit) for block in article.blocks)]
+    return [head, *controls, *(draw(block, url) for block in article.blocks)]
 
 
 def control(label: str, parameter: str, options: dict[str, str], value: str | None, **more: Any) -> html.Div:
@@ -85,18 +85,18 @@ def map_legend(block: Map) -> html.Ul:
 
 
 @singledispatch
-def draw(block: object, visit: Visit) -> Any:
+def draw(block: object, url: UrlState) -> Any:
     raise TypeError(f"{type(block).__name__} is not a block")
 
 
-def _chart_title(chart: Chart, visit: Visit) -> Any:
-    return dcc.Link(chart.title, href=visit.area_href(chart.area)) if chart.area else chart.title
+def _chart_title(chart: Chart, url: UrlState) -> Any:
+    return dcc.Link(chart.title, href=url.area_href(chart.area)) if chart.area else chart.title
 
 
 @draw.register
-def _chart(chart: Chart, visit: Visit) -> Any:
+def _chart(chart: Chart, url: UrlState) -> Any:
     plot = graph(chart_figure(chart), f"Chart: {chart.title}. {chart.unit}.", "plot")
-    head = card_head(_chart_title(chart, visit), chart.unit)
+    head = card_head(_chart_title(chart, url), chart.unit)
     return card(
         head,
         plot,
@@ -107,11 +107,11 @@ def _chart(chart: Chart, visit: Visit) -> Any:
 
 
 @draw.register
-def _small_charts(block: blocks.SmallCharts, visit: Visit) -> Any:
+def _small_charts(block: blocks.SmallCharts, url: UrlState) -> Any:
     panels = [
         html.Div(
             [
-                html.H3(_chart_title(chart, visit)),
+                html.H3(_chart_title(chart, url)),
                 graph(chart_figure(chart, small=True), chart.title, "plot small"),
             ]
         )
@@ -123,18 +123,18 @@ def _small_charts(block: blocks.SmallCharts, visit: Visit) -> Any:
 
 
 @draw.register
-def _map(block: Map, visit: Visit) -> Any:
-    plot = graph(map_figure(block, visit), f"Map: {block.title}", "map" if block.state else "map nation")
+def _map(block: Map, url: UrlState) -> Any:
+    plot = graph(map_figure(block, url.view), f"Map: {block.title}", "map" if block.state else "map nation")
     body = html.Div([plot, map_legend(block)], className="map-body")
     return card(card_head(block.title, block.unit), body, card_foot(block.credit, block.title))
 
 
-def _cell_content(cell: str | Cell, visit: Visit) -> Any:
+def _cell_content(cell: str | Cell, url: UrlState) -> Any:
     if isinstance(cell, str):
         return cell
     content: Any = badge(cell.text, cell.tone) if cell.tone else cell.text
     if cell.area:
-        content = dcc.Link(content, href=visit.area_href(cell.area))
+        content = dcc.Link(content, href=url.area_href(cell.area))
     elif cell.href:
         content = html.A(content, href=cell.href)
     swatch = html.Span(className="key swatch", style={"color": cell.colour}) if cell.colour else None
@@ -146,16 +146,16 @@ def _cell_content(cell: str | Cell, visit: Visit) -> Any:
 
 
 @draw.register
-def _table(block: blocks.Table, visit: Visit) -> Any:
+def _table(block: blocks.Table, url: UrlState) -> Any:
     head = card_head(block.title, block.subtitle)
     if not block.rows:
         return card(head, html.P(block.if_empty, className="empty"))
     align = ["number" if position in block.numeric else "" for position in range(len(block.columns))]
 
     def row(cells: Sequence[str | Cell]) -> html.Tr:
-        first, *rest = (_cell_content(cell, visit) for cell in cells)
+        first, *rest = (_cell_content(cell, url) for cell in cells)
         others = (html.Td(content, className=side) for content, side in zip(rest, align[1:], strict=True))
-        is_own = isinstance(cells[0], Cell) and cells[0].area == visit.state
+        is_own = isinstance(cells[0], Cell) and cells[0].area == url.state
         return html.Tr([html.Th(first, scope="row"), *others], className="own" if is_own else "")
 
     body = []
@@ -177,7 +177,7 @@ def _table(block: blocks.Table, visit: Visit) -> Any:
 
 
 @draw.register
-def _tiles(block: blocks.Tiles, _visit: Visit) -> Any:
+def _tiles(block: blocks.Tiles, _visit: UrlState) -> Any:
     tiles = [
         html.Li(
             [
@@ -194,7 +194,7 @@ def _tiles(block: blocks.Tiles, _visit: Visit) -> Any:
 
 
 @draw.register
-def _notice(block: blocks.Notice, _visit: Visit) -> Any:
+def _notice(block: blocks.Notice, _visit: UrlState) -> Any:
     command = html.Code(block.command) if block.command else None
     return html.Div(
         [html.P([html.B(f"{block.title}. "), block.text]), command],
@@ -204,20 +204,20 @@ def _notice(block: blocks.Notice, _visit: Visit) -> Any:
 
 
 @draw.register
-def _prose(block: blocks.Prose, _visit: Visit) -> Any:
+def _prose(block: blocks.Prose, _visit: UrlState) -> Any:
     points = [html.P([html.B(f"{lead} ") if lead else None, text]) for lead, text in block.points]
     return card(card_head(block.title), *points, class_name="prose")
 
 
 @draw.register
-def _heading(block: blocks.Heading, _visit: Visit) -> Any:
+def _heading(block: blocks.Heading, _visit: UrlState) -> Any:
     return html.Header(
         [html.H2(block.text), html.P(block.detail) if block.detail else None], className="section-head"
     )
 
 
 @draw.register
-def _row(block: blocks.Row, visit: Visit) -> Any:
+def _row(block: blocks.Row, url: UrlState) -> Any:
     return html.Div(
-        [draw(each, visit) for each in block.blocks], className="row with-aside" if block.has_aside else "row"
+        [draw(each, url) for each in block.blocks], className="row with-aside" if block.has_aside else "row"
     )

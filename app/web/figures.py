@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from plotly.colors import hex_to_rgb
 
-from app.presentation.blocks import (
+from app.blocks import (
     Band,
     Bars,
     Chart,
@@ -23,7 +23,7 @@ from app.presentation.blocks import (
     lone_values,
     unbroken_runs,
 )
-from app.presentation.palette import BAND_OPACITY, GREY, GRID, INK, MUTED, RULE
+from app.blocks.palette import BAND_OPACITY, GREY, GRID, INK, MUTED, RULE
 
 Json = dict[str, Any]
 

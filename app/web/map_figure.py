@@ -9,16 +9,17 @@ import numpy as np
 import shapely
 from flask import Blueprint, Response, abort, request
 
+from app.blocks import Map
+from app.blocks.palette import MAP_BORDER
+from app.blocks.view import View
 from app.geography.areas import is_county, states
 from app.geography.cities import CITY
 from app.geography.shapes import county_shapes, nation_shapes, region_shapes
-from app.jobs.inputs import COUNTY_LEVEL, STATE_LEVEL
-from app.jobs.totals import counties_inside
-from app.presentation.blocks import Map
-from app.presentation.palette import MAP_BORDER
+from app.observations import COUNTY_LEVEL, STATE_LEVEL
+from app.pipeline.totals import counties_inside
 from app.web.figures import BASE_LAYOUT, Json, plain, stepped_colours
 from app.web.site import current_site
-from app.web.visit import Visit, visit_of
+from app.web.url_state import url_state
 from indicators.arrays import Floats
 
 routes = Blueprint("shapes", __name__)
@@ -28,11 +29,11 @@ _MARGIN_DEGREES = 0.05
 _CACHE_SECONDS = 86_400
 
 
-def map_trace(block: Map, visit: Visit) -> Json:
+def map_trace(block: Map, view: View | None) -> Json:
     query = {"level": block.level} | ({"state": block.state} if block.state else {})
     is_built_in = block.level in (STATE_LEVEL, COUNTY_LEVEL)
-    if not is_built_in and visit.view:
-        query["refresh"] = str(visit.view.results.refresh.id)
+    if not is_built_in and view:
+        query["refresh"] = str(view.results.refresh.id)
     legend = list(block.legend)
     return dict(
         type="choropleth",
@@ -46,8 +47,8 @@ def map_trace(block: Map, visit: Visit) -> Json:
     )
 
 
-def map_figure(block: Map, visit: Visit) -> Json:
-    corners = _in_degrees(_framed(block, visit).total_bounds.reshape(2, 2), block.state)
+def map_figure(block: Map, view: View | None) -> Json:
+    corners = _in_degrees(_framed(block, view).total_bounds.reshape(2, 2), block.state)
     (west, south), (east, north) = corners + np.array([[-_MARGIN_DEGREES], [_MARGIN_DEGREES]])
     geo = {
         "visible": False,
@@ -57,16 +58,27 @@ def map_figure(block: Map, visit: Visit) -> Json:
         "bgcolor": "rgba(0,0,0,0)",
     }
     layout = BASE_LAYOUT | {"geo": geo, "margin": dict.fromkeys("lrtb", 4)}
-    return {"data": [map_trace(block, visit)], "layout": layout}
+    return {"data": [map_trace(block, view)], "layout": layout}
 
 
-def _framed(block: Map, visit: Visit) -> gpd.GeoSeries:
+def standalone_map(block: Map, view: View | None) -> Json:
+    """With its shapes inside, for use without the server."""
+    figure, state = map_figure(block, view), block.state
+    if state and view and block.level != COUNTY_LEVEL:
+        shapes = _geojson(region_shapes(state, view.regions_at(block.level)), state)
+    else:
+        shapes = _built_in(state)
+    figure["data"][0]["geojson"] = json.loads(shapes)
+    return figure
+
+
+def _framed(block: Map, view: View | None) -> gpd.GeoSeries:
     """A city's counties, where only they have data. Their state would dwarf them."""
     outline = _outline(block.state)
-    if not (block.state and block.level == COUNTY_LEVEL and visit.view):
+    if not (block.state and block.level == COUNTY_LEVEL and view):
         return outline
-    counties = set(filter(is_county, visit.view.sources["area"].unique()))
-    cities = map(counties_inside, visit.view.areas_at(CITY))
+    counties = set(filter(is_county, view.sources["area"].unique()))
+    cities = map(counties_inside, view.areas_at(CITY))
     return next((outline[sorted(inside)] for inside in cities if counties and counties <= inside), outline)
 
 
@@ -80,7 +92,7 @@ def shapes() -> Response:
     elif level == COUNTY_LEVEL:
         content = _built_in(state)
     else:
-        view = visit_of(current_site(), f"state={state}").view
+        view = url_state(current_site(), f"state={state}").view
         drawable = view.regions_at(level) if view else {}
         content = _geojson(region_shapes(state, drawable), state) if drawable else abort(404)
     return Response(

@@ -48,7 +48,9 @@ def description() -> dict[str, Any]:
         "summary": "The states that have results. `refresh` rises when they are computed again.",
         "responses": _responses({MEDIA_TYPES["json"]: {"schema": {"type": "array", "items": state}}}),
     }
-    tables = {f"/tables/{name}.{{format}}": {"get": _table(export)} for name, export in exports().items()}
+    tables = {
+        f"/tables/{name}.{{format}}": {"get": _table(name, export)} for name, export in exports().items()
+    }
     return {
         "openapi": "3.1.0",
         "info": {
@@ -72,7 +74,7 @@ def description() -> dict[str, Any]:
     }
 
 
-def _table(export: Export) -> dict[str, Any]:
+def _table(table: str, export: Export) -> dict[str, Any]:
     measure = {"schema": _TEXT | {"enum": list(export.measures)}}
     query = [
         {"name": name, "in": "query", **described, **(measure if name == "measure" else {})}
@@ -86,8 +88,8 @@ def _table(export: Export) -> dict[str, Any]:
     }
     content = {media: {"schema": rows} if name == "json" else {} for name, media in MEDIA_TYPES.items()}
     return {
-        "operationId": export.name,
-        "summary": f"The rows and columns of `statepulse export {export.name}`.",
+        "operationId": table,
+        "summary": f"The rows and columns of `statepulse export {table}`.",
         "parameters": [suffix, *query],
         "responses": _responses(content),
     }

@@ -5,15 +5,15 @@ from typing import Any
 
 from dash import MATCH, Dash, Input, Output, State, dcc, html
 
+from app.blocks import Notice
+from app.briefing.runs import WORKER_COMMAND
 from app.errors import UserError
-from app.jobs.requests import request_refresh
-from app.presentation.blocks import Notice
-from app.presentation.runs import WORKER_COMMAND
+from app.pipeline.requests import request_refresh
 from app.store.jobs import OPEN, awaits_worker, read_job
 from app.web.access.reader import is_staff
 from app.web.components import draw
 from app.web.site import current_site
-from app.web.visit import Visit, visit_of
+from app.web.url_state import UrlState, url_state
 
 _POLL_MS = 1000
 _REFRESH_COMMAND = "statepulse refresh"
@@ -23,12 +23,12 @@ def part(name: str, place: Any) -> dict[str, Any]:
     return {"refresh": name, "place": place}
 
 
-def start_refresh(visit: Visit, states: Collection[str], place: str) -> list[Any]:
+def start_refresh(url: UrlState, states: Collection[str], place: str) -> list[Any]:
     """`place` tells apart the parts of a page that may each show one."""
     try:
-        job = request_refresh(visit.site.store, next(iter(states)) if len(states) == 1 else None)
+        job = request_refresh(url.site.store, next(iter(states)) if len(states) == 1 else None)
     except UserError as error:
-        return [draw(Notice("The results were not refreshed", str(error), "bad", _REFRESH_COMMAND), visit)]
+        return [draw(Notice("The results were not refreshed", str(error), "bad", _REFRESH_COMMAND), url)]
     return [
         dcc.Store(id=part("job", place), data=job.id),
         dcc.Interval(id=part("poll", place), interval=_POLL_MS),
@@ -45,16 +45,16 @@ def add_callbacks(app: Dash) -> None:
         State("url", "search"),
     )
     def follow_refresh(_ticks: int | None, number: int | None, search: str) -> tuple[Any, bool]:
-        visit = visit_of(current_site(), search)
-        job = read_job(visit.site.store, number or 0) if is_staff() else None
+        url = url_state(current_site(), search)
+        job = read_job(url.site.store, number or 0) if is_staff() else None
         if job is None:
             return None, True
         if job.status == "done":
-            link = html.A("See the overview", href=visit.href("/", date=None, area=None))
+            link = html.A("See the overview", href=url.href("/", date=None, area=None))
             return html.P([html.B("The results are up to date. "), link], className="notice good"), True
         if job.status not in OPEN:
             notice = Notice("The refresh failed", job.message, "bad", _REFRESH_COMMAND)
-        elif awaits_worker(visit.site.store, job):
+        elif awaits_worker(url.site.store, job):
             notice = Notice(
                 "No worker is running", "The refresh will start when one does.", command=WORKER_COMMAND
             )
@@ -62,4 +62,4 @@ def add_callbacks(app: Dash) -> None:
             notice = Notice(
                 "Refreshing", f"{job.message.removesuffix('.') or 'Waiting for its turn'}.", "neutral"
             )
-        return draw(notice, visit), job.status not in OPEN
+        return draw(notice, url), job.status not in OPEN

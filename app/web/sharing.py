@@ -7,8 +7,8 @@ from typing import Any
 import orjson
 from plotly.utils import PlotlyJSONEncoder
 
-from app.presentation.view import View
-from app.web.visit import Visit
+from app.blocks.view import View
+from app.web.url_state import UrlState
 
 _OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
 _encode_other = PlotlyJSONEncoder().default
@@ -23,8 +23,8 @@ def plain_data(drawn: Any) -> Any:
     return orjson.loads(_as_json(drawn))
 
 
-def drawn_once(draw: Callable[[Visit, View], Any], visit: Visit, view: View) -> Any:
+def drawn_once(draw: Callable[[UrlState, View], Any], url: UrlState, view: View) -> Any:
     """As plain data. `draw` may depend only on the URL and the published results."""
-    asked = repr((id(draw), sorted(visit.query.items()), sorted(visit.published.items())))
+    asked = repr((id(draw), sorted(url.query.items()), sorted(url.published.items())))
     key = hashlib.sha256(asked.encode()).digest()
-    return orjson.loads(visit.site.drawing(key, lambda: _as_json(draw(visit, view))))
+    return orjson.loads(url.site.drawing(key, lambda: _as_json(draw(url, view))))

@@ -3,21 +3,23 @@
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+from werkzeug.exceptions import Forbidden
 
+from app.blocks import Article
+from app.blocks.words import DISCLAIMER, long_date
 from app.errors import UserError
 from app.geography.areas import states
 from app.observations import DISEASES
-from app.presentation.blocks import Article
-from app.presentation.words import DISCLAIMER, long_date
 from app.web.access.gate import ACCOUNT_PATH, SIGN_IN_PATH
-from app.web.access.public_pages import render_for_reader
 from app.web.access.reader import current_reader
 from app.web.components import attributes, control, draw, draw_article, field
 from app.web.errors import explanation
-from app.web.page import Page, alerts, pages
+from app.web.notices import notices_above
+from app.web.page import Page
+from app.web.pages import pages
 from app.web.sharing import plain_data
 from app.web.site import current_site
-from app.web.visit import Visit, visit_of
+from app.web.url_state import UrlState, url_state
 
 
 def layout() -> html.Div:
@@ -90,27 +92,25 @@ def add_callbacks(app: Dash) -> None:
 
 
 def _route(path: str, search: str, shown: dict[str, Any]) -> dict[str, Any]:
-    visit, page = visit_of(current_site(), search), pages().get(path)
-    drawn_for = {name: value for name, value in visit.query.items() if page is None or name not in page.live}
-    drawn_for |= {"path": path, "refresh": str(visit.view.results.refresh.id if visit.view else None)}
+    url, page = url_state(current_site(), search), pages().get(path)
+    drawn_for = {name: value for name, value in url.query.items() if page is None or name not in page.live}
+    drawn_for |= {"path": path, "refresh": str(url.view.results.refresh.id if url.view else None)}
     content: Any = no_update
     if drawn_for != shown.get("drawn_for"):
         missing = Article("There is no such page.", "Choose one from the menu above.")
-        content = plain_data(render_for_reader(page, visit) if page else draw_article(missing, visit))
+        content = plain_data(_render(page, url) if page else draw_article(missing, url))
 
     values = {
-        "state": states()[visit.state].postal,
-        "disease": visit.disease,
-        "date": visit.view.day.date().isoformat() if visit.view else None,
+        "state": states()[url.state].postal,
+        "disease": url.disease,
+        "date": url.view.day.date().isoformat() if url.view else None,
     }
-    choices = sorted(
-        (states()[code] for code in {*visit.published, visit.state}), key=lambda state: state.name
-    )
-    title = " · ".join(filter(None, (page.title if page else "", states()[visit.state].name, "StatePulse")))
-    links = [html.Li(dcc.Link(each.title, href=visit.href(each.path))) for each in pages().values()]
+    choices = sorted((states()[code] for code in {*url.published, url.state}), key=lambda state: state.name)
+    title = " · ".join(filter(None, (page.title if page else "", states()[url.state].name, "StatePulse")))
+    links = [html.Li(dcc.Link(each.title, href=url.href(each.path))) for each in pages().values()]
     reply = values | {
         "content": content,
-        "context": plain_data(_context(visit, page)),
+        "context": plain_data(_context(url, page)),
         "nav": plain_data(links),
         "shown": {"drawn_for": drawn_for, "search": search, "values": values, "title": title},
         "states": [{"label": state.name, "value": state.postal} for state in choices],
@@ -119,11 +119,19 @@ def _route(path: str, search: str, shown: dict[str, Any]) -> dict[str, Any]:
     return reply | dict.fromkeys(("states", "state", "disease") if content is no_update else (), no_update)
 
 
-def _context(visit: Visit, page: Page | None) -> list[Any]:
-    view = visit.view
-    notices = [*visit.problems, *(notice for alert in alerts() for notice in alert.notices(visit))]
-    where = [states()[visit.state].name, DISEASES[visit.disease], *([long_date(view.day)] if view else [])]
+def _context(url: UrlState, page: Page | None) -> list[Any]:
+    view = url.view
+    notices = notices_above(url)
+    where = [states()[url.state].name, DISEASES[url.disease], *([long_date(view.day)] if view else [])]
     eyebrow = html.P(
         [html.B(page.question) if page else None, html.Span(" · ".join(where))], className="eyebrow"
     )
-    return [*(draw(notice, visit) for notice in notices), eyebrow]
+    return [*(draw(notice, url) for notice in notices), eyebrow]
+
+
+def _render(page: Page, url: UrlState) -> list[Any]:
+    try:
+        return page.render(url)
+    except Forbidden:
+        lede = "It may hold small counts, so it is only for staff."
+        return draw_article(Article("Sign in to see this page.", lede), url)

@@ -8,7 +8,7 @@ from functools import lru_cache
 import pandas as pd
 from flask import current_app, g
 
-from app.presentation.view import View
+from app.blocks.view import View
 from app.settings import Settings
 from app.store.database import Store
 from app.store.results import StateResults, published_states, read_across_states, read_results

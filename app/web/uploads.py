@@ -13,11 +13,11 @@ from app.feeds.layout import ReadOptions
 from app.feeds.mapping import parse_mapping
 from app.feeds.own.choices import Choices, choices_for
 from app.feeds.recognise import ReadFile, read_file
-from app.jobs.mappings import with_kept_mappings
 from app.observations import COUNT_MEASURES, DISEASES
+from app.pipeline.mappings import with_kept_mappings
 from app.web.access.gate import MEGABYTE
 from app.web.column_chooser import chosen_mapping
-from app.web.visit import Visit, date_in_url
+from app.web.url_state import UrlState, date_in_url
 
 AS_IT_SAYS = "auto"
 _FROM_FILE = {AS_IT_SAYS: "As the file says"}
@@ -63,20 +63,20 @@ class Upload:
             return None  # the refusal of the file says why
 
 
-def upload_of(visit: Visit, sent: Mapping[str, Any]) -> Upload:
+def upload_of(url: UrlState, sent: Mapping[str, Any]) -> Upload:
     """A `.toml` file among the files maps the others, unless their columns have been chosen since."""
     sent_files = zip(sent["names"], sent["contents"], strict=True)
     files = [(_plain_name(name), _decoded(name, text)) for name, text in sent_files]
-    if sum(len(content) for _, content in files) > (limit := visit.site.settings.upload_megabytes) * MEGABYTE:
+    if sum(len(content) for _, content in files) > (limit := url.site.settings.upload_megabytes) * MEGABYTE:
         raise UserError(too_large(limit))
     mappings = [file for file in files if file[0].lower().endswith(".toml")]
     if len(mappings) > 1 or len(mappings) == len(files):
         raise UserError("Choose one or more tables, with at most one column mapping (.toml).")
-    options = _options(visit, sent)
+    options = _options(url, sent)
     if mapping := chosen_mapping(sent) or (mappings and parse_mapping(*mappings[0])):
         options = replace(options, mapping=mapping)
     return Upload(
-        [file for file in files if file not in mappings], with_kept_mappings(visit.site.store, options)
+        [file for file in files if file not in mappings], with_kept_mappings(url.site.store, options)
     )
 
 
@@ -91,7 +91,7 @@ def received_on(text: str | None, today: date) -> date | None:
     return day
 
 
-def _options(visit: Visit, chosen: Mapping[str, Any]) -> ReadOptions:
+def _options(url: UrlState, chosen: Mapping[str, Any]) -> ReadOptions:
     for key, (label, allowed) in choices("").items():
         if chosen[key] not in list(allowed):
             raise UserError(f"Choose again under “{label}”.")
@@ -101,7 +101,7 @@ def _options(visit: Visit, chosen: Mapping[str, Any]) -> ReadOptions:
         if chosen[key] != AS_IT_SAYS
     }
     return ReadOptions(
-        state=visit.state,
+        state=url.state,
         keep_other_states=chosen["states"] == "all",
         absent_is_zero=chosen["absent"] == "zero",
         **told,

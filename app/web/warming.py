@@ -4,20 +4,19 @@ import logging
 
 from flask import Flask
 
-from app.web.page import alerts, pages
+from app.web.pages import pages
 from app.web.site import current_site
-from app.web.visit import AREA_PATH, visit_of
+from app.web.url_state import url_state
 
-_USUAL_PATHS = ("/", "/counties", AREA_PATH, "/transmission", "/nation")
 _log = logging.getLogger(__name__)
 
 
 def warm_up(server: Flask) -> None:
-    alerts()
     with server.app_context():
         try:
-            visit = visit_of(current_site(), "")
-            for path in _USUAL_PATHS:
-                pages()[path].render(visit)
+            url = url_state(current_site(), "")
+            for page in pages().values():
+                if page.is_usual:
+                    page.render(url)
         except Exception:  # the server must start all the same, and the page will tell its reader
             _log.exception("A page could not be drawn ahead of its readers")

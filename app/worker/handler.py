@@ -1,13 +1,13 @@
-"""What a module in `handlers` defines, and what it is given."""
+"""A kind of job, and what it is given."""
 
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from app.blocks import Block
+from app.blocks.view import View
 from app.errors import UserError
-from app.presentation.blocks import Block
-from app.presentation.view import View
 from app.settings import Settings
 from app.store.database import Store
 from app.store.jobs import Job, record

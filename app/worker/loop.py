@@ -10,13 +10,13 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
-from app.discovery import defined_in
-from app.jobs.schedule import keep_schedule
+from app.pipeline.schedule import keep_schedule
 from app.settings import Settings
 from app.store import jobs
 from app.store.database import Store, StoreError
 from app.store.jobs import Job
 from app.worker.handler import Handler, JobLost, Work, explain
+from app.worker.jobs import every_handler
 
 log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.2
@@ -28,7 +28,7 @@ _RETRY_SECONDS = 5
 class Worker:
     def __init__(self, settings: Settings, store: Store, handlers: Iterable[Handler] | None = None) -> None:
         self.settings, self.store = settings, store
-        self.handlers = {each.kind: each for each in handlers or defined_in("app.worker.handlers", Handler)}
+        self.handlers = {each.kind: each for each in handlers or every_handler()}
         self._name = uuid.uuid4().hex
         self._held: dict[str | None, Job] = {}
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from app.jobs.archive import VERSION, Checksums, Past, agree, bearing_on_numbers, checksums
-from app.presentation.archive import FIGURES, figures, rebuild_verdict
-from app.presentation.articles.nation import statewide_tables
-from app.presentation.blocks import Block, Notice
-from app.presentation.keeping import from_json, to_json
-from app.presentation.view import View
+from app.blocks import Block, Notice
+from app.blocks.as_json import from_json, to_json
+from app.blocks.view import View
+from app.briefing.archive import FIGURES, figures, rebuild_verdict
+from app.briefing.nation import statewide_tables
+from app.pipeline.archive import VERSION, Checksums, Past, agree, bearing_on_numbers, checksums
 from app.report.document import Document, compose
 from app.report.formats import RENDERERS
 from app.settings import Settings

@@ -1,7 +1,7 @@
 """Array helpers. The last axis is time."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from indicators.arrays import Booleans, Floats
 from indicators.series import last_true
@@ -17,7 +17,7 @@ def trailing_sum(values: Floats | Booleans, periods: int) -> Floats:
 
     Summed afresh for each window: in a running total one NaN would spoil every later period.
     """
-    return ndimage.correlate1d(
+    return scipy.ndimage.correlate1d(
         values, np.ones(periods), output=float, mode="constant", origin=(periods - 1) // 2
     )
 

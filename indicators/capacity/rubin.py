@@ -1,13 +1,13 @@
 """Rubin's rules: one estimate and interval from several imputations."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Floats
 from indicators.capacity.periods import divide
 
 CONFIDENCE = 0.95
-NORMAL_QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))
+NORMAL_QUANTILE = float(scipy.special.ndtri((1 + CONFIDENCE) / 2))
 
 
 def combine(estimates: Floats, within: Floats, within_degrees: Floats) -> tuple[Floats, Floats]:
@@ -22,6 +22,6 @@ def combine(estimates: Floats, within: Floats, within_degrees: Floats) -> tuple[
     between = (1 + 1 / imputations) * offsets.var(axis=0, ddof=1)
     total = within + between
     degrees = divide(total**2, between**2 / (imputations - 1) + within**2 / within_degrees, otherwise=np.inf)
-    return estimates[0] + offsets.mean(axis=0), special.stdtrit(degrees, (1 + CONFIDENCE) / 2) * np.sqrt(
-        total
-    )
+    return estimates[0] + offsets.mean(axis=0), scipy.special.stdtrit(
+        degrees, (1 + CONFIDENCE) / 2
+    ) * np.sqrt(total)

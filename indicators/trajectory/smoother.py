@@ -8,8 +8,7 @@ from functools import lru_cache
 from math import log2
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.linalg import solveh_banded
+import scipy
 
 from indicators.arrays import Floats
 
@@ -36,7 +35,7 @@ def _knots(times: Floats) -> Floats:
     return knots
 
 
-def _penalty(basis: BSpline, knots: Floats) -> Floats:
+def _penalty(basis: scipy.interpolate.BSpline, knots: Floats) -> Floats:
     """Integrals of products of the basis functions' second derivatives, which are linear between knots."""
     curvature = basis(knots, nu=2)
     start, rise, width = curvature[:-1], np.diff(curvature, axis=0), np.diff(knots)[:, None]
@@ -48,11 +47,13 @@ def end_weights(days: int, spar: float, slopes: int) -> Floats:
     """Weights, days × (1 + slopes), that turn a series into its fit's last value and last slopes per day."""
     times = np.arange(days) / (days - 1)
     knots = _knots(times)
-    basis = BSpline(np.pad(knots, _DEGREE, mode="edge"), np.eye(len(knots) + _DEGREE - 1), _DEGREE)
+    basis = scipy.interpolate.BSpline(
+        np.pad(knots, _DEGREE, mode="edge"), np.eye(len(knots) + _DEGREE - 1), _DEGREE
+    )
     design = basis(times)
     gram, penalty = design.T @ design, _penalty(basis, knots)
     ratio = gram.diagonal()[2:-3].sum() / penalty.diagonal()[2:-3].sum()
     system = gram + ratio * 256 ** (3 * spar - 1) * penalty
     bands = [np.pad(system.diagonal(-offset), (0, offset)) for offset in range(_DEGREE + 1)]
     wanted = np.vstack([design[-1], basis(times[-slopes:], nu=1) / (days - 1)])
-    return design @ solveh_banded(bands, wanted.T, lower=True)
+    return design @ scipy.linalg.solveh_banded(bands, wanted.T, lower=True)

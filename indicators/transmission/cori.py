@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.transmission.estimates import Growth
@@ -35,5 +35,5 @@ def categorise(
 def _quantiles(shape: Floats, probabilities: tuple[float, ...]) -> Floats:
     # A quantile is slow, and whole counts give few different shapes.
     codes, shapes = pd.factorize(shape.ravel(), use_na_sentinel=False)
-    table = special.gammaincinv(shapes, np.array(probabilities)[:, None])
+    table = scipy.special.gammaincinv(shapes, np.array(probabilities)[:, None])
     return np.take(table, codes, axis=1).reshape(len(probabilities), *shape.shape)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special, stats
+import scipy
 
 from indicators.arrays import Floats, Integers
 from indicators.transmission.parameters import DelayParameters
@@ -27,9 +27,9 @@ class DelayModel:
         """days × delays of 0…`longest`, each row summing to 1, under one draw of the coefficients."""
         log_means = random.multivariate_normal(self.log_means, self.covariance, method="cholesky")
         size, delays = 1 / self.dispersion, np.arange(longest + 1)
-        log_odds = special.log_expit(np.interp(days, self.knots, log_means) - np.log(size))
-        log_ways = special.gammaln(delays + size) - special.gammaln(delays + 1)
-        return special.softmax(log_ways + log_odds[:, None] * delays, axis=1)
+        log_odds = scipy.special.log_expit(np.interp(days, self.knots, log_means) - np.log(size))
+        log_ways = scipy.special.gammaln(delays + size) - scipy.special.gammaln(delays + 1)
+        return scipy.special.softmax(log_ways + log_odds[:, None] * delays, axis=1)
 
 
 def fit_delay_model(days: Integers, delays: Integers, parameters: DelayParameters) -> DelayModel | None:
@@ -71,9 +71,9 @@ def fit_delay_model(days: Integers, delays: Integers, parameters: DelayParameter
 def _likeliest_dispersion(delay: Floats, weight: Floats, mean: Floats) -> float:
     def misfit(log_dispersion: float) -> float:
         size = np.exp(-log_dispersion)
-        return -weight @ stats.nbinom.logpmf(delay, size, size / (size + mean))
+        return -weight @ scipy.stats.nbinom.logpmf(delay, size, size / (size + mean))
 
-    return float(np.exp(optimize.minimize_scalar(misfit, bounds=np.log(_DISPERSION_BOUNDS)).x))
+    return float(np.exp(scipy.optimize.minimize_scalar(misfit, bounds=np.log(_DISPERSION_BOUNDS)).x))
 
 
 def _knots(days: Integers, parameters: DelayParameters) -> Integers:

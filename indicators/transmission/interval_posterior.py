@@ -1,7 +1,7 @@
 """What traced pairs say about the serial interval that the transmission probability matrix uses."""
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from indicators.arrays import Floats, Integers
 from indicators.transmission.parameters import SerialInterval, TransmissionParameters
@@ -36,7 +36,7 @@ class IntervalPosterior:
             np.append(reported, 0), days[:, None] + 1 + np.arange(self._longest), mode="clip"
         )
         self._steps = _STEPS / np.sqrt(len(intervals))
-        self._mode = optimize.minimize(
+        self._mode = scipy.optimize.minimize(
             lambda point: -self._log_density(point), self._prior_centre, method="Nelder-Mead"
         ).x
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from indicators.transmission.line_list import CLINICAL_COLUMNS, LineList
 from indicators.transmission.parameters import DEFAULTS, SerialInterval, TransmissionParameters
@@ -137,14 +137,14 @@ def _periods(onsets: pd.Series, starts: Sequence[date] | None) -> pd.Series:
 def _fit(days: pd.Series, parameters: TransmissionParameters) -> SerialInterval | None:
     if len(days) < parameters.fewest_pairs or days.nunique() < 2:
         return None
-    shape, _, scale = stats.gamma.fit(days.to_numpy(float), floc=0)
+    shape, _, scale = scipy.stats.gamma.fit(days.to_numpy(float), floc=0)
     return SerialInterval(float(shape), float(scale), parameters.interval.longest_days)
 
 
 def _describe(fit: SerialInterval | None) -> list[float]:
     if fit is None:
         return [np.nan] * len(_FIT_COLUMNS)
-    percentiles = stats.gamma.ppf([0.1, 0.9], fit.shape, scale=fit.scale)
+    percentiles = scipy.stats.gamma.ppf([0.1, 0.9], fit.shape, scale=fit.scale)
     return [fit.shape * fit.scale, *percentiles, fit.shape, fit.scale]
 
 
@@ -153,7 +153,7 @@ def _histogram(period: str, sample: pd.Series, fit: SerialInterval | None, longe
     if fit is None:
         return pd.DataFrame({"period": period, "days": days, "pairs": np.nan, "fitted": np.nan})
     observed = np.bincount(sample.to_numpy(int), minlength=longest + 1)[1:]
-    fitted = len(sample) * stats.gamma.pdf(days, fit.shape, scale=fit.scale)
+    fitted = len(sample) * scipy.stats.gamma.pdf(days, fit.shape, scale=fit.scale)
     return pd.DataFrame({"period": period, "days": days, "pairs": observed, "fitted": fitted})
 
 

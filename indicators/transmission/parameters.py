@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Floats
 
@@ -34,7 +34,7 @@ class SerialInterval:
 
     def weights(self) -> Floats:
         """The chance of an interval of 1, 2, … `longest_days` days. Sums to 1."""
-        mass = np.diff(special.gammainc(self.shape, np.arange(self.longest_days + 1) / self.scale))
+        mass = np.diff(scipy.special.gammainc(self.shape, np.arange(self.longest_days + 1) / self.scale))
         return mass / mass.sum()
 
 

@@ -23,7 +23,7 @@ def overdue_cases(new: Floats) -> Floats:
     return np.where((missed >= QUALITY.stall_expected) & lately & ~np.isnan(new), missed, 0)
 
 
-def drags_total(overdue: Floats, total: Floats) -> Booleans:
+def lowers_total(overdue: Floats, total: Floats) -> Booleans:
     """For each day, whether a total's counties (the rows of `overdue`) hold back enough to lower its Rt."""
     week = trailing_sum(np.maximum(np.nan_to_num(total[None]), 0), WEEK)[0]
     return overdue.sum(axis=0) > _NOTICEABLE_SHARE * week

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.transmission import cori
@@ -72,7 +72,7 @@ class Summariser:
         lower, upper = _order_statistics(ratio(infections, cases), parameters.tails)
         shift = window_sum(_smoothed_away(curve, np.where(provisional, np.nan, mean), kernel, window), window)
         # The shift counts as one standard error more, on its own side.
-        z, method_sd = special.ndtri(parameters.tails[1]), parameters.method_relative_sd * mean
+        z, method_sd = scipy.special.ndtri(parameters.tails[1]), parameters.method_relative_sd * mean
         allowance = z * shift / size
         below = np.hypot(np.hypot(np.maximum(mean - lower, 0), np.minimum(allowance, 0)), z * method_sd)
         above = np.hypot(np.hypot(np.maximum(upper - mean, 0), np.maximum(allowance, 0)), z * method_sd)

@@ -1,7 +1,7 @@
 """Allow for secondary cases that have not yet fallen ill or been reported. Ours."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Floats
 from indicators.transmission.parameters import TransmissionParameters
@@ -39,7 +39,7 @@ def gamma_interval(
 ) -> tuple[Floats, Floats]:
     """The ends of a gamma distribution with these moments, by Wilson and Hilferty's approximation."""
     # Past this the approximate upper end would fall as the variance grows.
-    z = special.ndtri(parameters.tails[1])
+    z = scipy.special.ndtri(parameters.tails[1])
     spread = np.minimum(np.sqrt(ratio(variance, 9 * mean**2, otherwise=0.0)), z / 2)
     centre = 1 - spread**2
     low, high = np.maximum(centre - z * spread, 0), centre + z * spread

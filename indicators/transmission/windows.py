@@ -1,7 +1,7 @@
 """Sums over neighbouring days. The day is the last axis, and days beyond either end add nothing."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from indicators.arrays import Booleans, Floats
 
@@ -13,7 +13,7 @@ def lagged_sum(values: Floats, weights: Floats, first_lag: int) -> Floats:
     kernel = np.zeros(before + after + 1)
     kernel[before - lags] = weights
     origin = before - len(kernel) // 2
-    return ndimage.correlate1d(values, kernel, output=np.float64, mode="constant", origin=origin)
+    return scipy.ndimage.correlate1d(values, kernel, output=np.float64, mode="constant", origin=origin)
 
 
 def leading_sum(values: Floats, weights: Floats, first_lag: int) -> Floats:
@@ -29,7 +29,7 @@ def window_sum(values: Floats, days: int) -> Floats:
 def near(marked: Booleans, days_before: int, days_after: int) -> Booleans:
     """Whether any day from `days_before` each day to `days_after` it is marked."""
     size = days_before + days_after + 1
-    return ndimage.maximum_filter1d(marked, size, mode="constant", origin=days_before - size // 2)
+    return scipy.ndimage.maximum_filter1d(marked, size, mode="constant", origin=days_before - size // 2)
 
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:

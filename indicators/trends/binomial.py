@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.series import run_length
 from indicators.trends.labels import Trend, classify
-from indicators.trends.regression import fit_windows
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class BinomialRules:
 
     def fitted_shares(self, intercept: float, slope: float) -> Floats:
         """The fitted proportion (0 to 1) on each day of a window, from its stored coefficients."""
-        return special.expit(intercept + slope * np.arange(self.window_days))
+        return scipy.special.expit(intercept + slope * np.arange(self.window_days))
 
 
 DEFAULT_RULES = BinomialRules()
@@ -63,6 +62,8 @@ def binomial_trends(
     Both are daily counts, areas × consecutive days. A day carries no weight if either is missing, if the
     denominator is zero, or if the pair is impossible. For report dates after the data, append NaN columns.
     """
+    from indicators.trends.regression import fit_windows  # loads numba, which only a fit needs
+
     fits = fit_windows(
         numerator,
         denominator,
@@ -72,11 +73,11 @@ def binomial_trends(
         minimum_count=rules.minimum_count,
     )
     z = fits.slope / fits.standard_error
-    p_value = 2 * special.ndtr(-np.abs(z))
+    p_value = 2 * scipy.special.ndtr(-np.abs(z))
     trend = classify(fits.slope, p_value, rules.significance)
 
     # One critical value for each possible number of days is far cheaper than a t probability for each fit.
-    critical_t = special.stdtrit(np.arange(rules.window_days + 1) - 2, 1 - rules.significance / 2)
+    critical_t = scipy.special.stdtrit(np.arange(rules.window_days + 1) - 2, 1 - rules.significance / 2)
     return BinomialTrends(
         trend=trend,
         z=z,

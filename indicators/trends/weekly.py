@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from scipy import special
+import scipy
 
 from indicators.arrays import Floats, Integers
 from indicators.series import run_length
 from indicators.trends.labels import Trend, classify
-from indicators.trends.regression import fit_windows
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,8 @@ def weekly_trends(
     a fall in reporting is not a fall in illness. A count may exceed its total.
     """
     totals = np.ones(np.shape(counts)) if totals is None else totals
+    from indicators.trends.regression import fit_windows  # loads numba, which only a fit needs
+
     fits = fit_windows(
         counts, totals, logistic=False, length=rules.window_weeks, guard=0, minimum_count=rules.minimum_count
     )
@@ -69,7 +70,7 @@ def weekly_trends(
     supported = current & (fits.used >= rules.minimum_weeks)
     slope = np.where(supported, fits.slope, np.nan)
     t = slope / (fits.standard_error * np.sqrt(fits.dispersion))
-    p_value = 2 * special.stdtr(fits.used - 2, -np.abs(t))
+    p_value = 2 * scipy.special.stdtr(fits.used - 2, -np.abs(t))
     trend = classify(slope, p_value, rules.significance)
     return WeeklyTrends(
         trend=trend,

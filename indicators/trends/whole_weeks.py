@@ -6,8 +6,7 @@ CDC's 12 days hold one weekend or two, which alone tilts its line. Here each day
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
-from scipy.ndimage import minimum_filter1d
+import scipy
 
 from indicators.arrays import Booleans, Floats
 from indicators.quality import QUALITY, WEEK, has_rhythm
@@ -23,7 +22,7 @@ _SHARE_RHYTHM = replace(QUALITY, rhythm_low=0.85, rhythm_high=1.18)
 def share_has_rhythm(count: Floats, total: Floats) -> Booleans:
     """Judged as if every day had the total of the thinnest recent one, whose share is the least sure."""
     totals = np.where(total > 0, total, np.inf)
-    thinnest = minimum_filter1d(totals, 4 * WEEK, axis=1, mode="nearest", origin=2 * WEEK - 1)
+    thinnest = scipy.ndimage.minimum_filter1d(totals, 4 * WEEK, axis=1, mode="nearest", origin=2 * WEEK - 1)
     return has_rhythm(ratio(count, total) * np.where(np.isinf(thinnest), np.nan, thinnest), _SHARE_RHYTHM)
 
 
@@ -46,13 +45,13 @@ def whole_week_trends(count: Floats, total: Floats, rules: BinomialRules = DEFAU
         scatter = summed(np.where(variance > 0, excess**2 / variance, 0)) - z**2
         dispersion = np.maximum(scatter / (weekdays - 1), 1)
         log_odds, log_odds_before = (
-            special.logit((each + 0.5) / (summed(totals) + 1))
+            scipy.special.logit((each + 0.5) / (summed(totals) + 1))
             for each, totals in ((now, total), (before, total_before))
         )
     slope = np.where(enough, (log_odds - log_odds_before) / WEEK, np.nan)
-    p_value = 2 * special.ndtr(-np.abs(z))
+    p_value = 2 * scipy.special.ndtr(-np.abs(z))
     trend = classify(z, p_value, rules.significance)
-    critical_t = special.stdtrit(np.arange(WEEK + 1) - 1, 1 - rules.significance / 2)
+    critical_t = scipy.special.stdtrit(np.arange(WEEK + 1) - 1, 1 - rules.significance / 2)
     used = 2 * summed(paired).astype(int)
     return BinomialTrends(
         trend=trend,

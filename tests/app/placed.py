@@ -5,8 +5,8 @@ import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout
 from app.feeds.recognise import ReadFile
-from app.jobs.load import store_files
 from app.observations import CADENCE_DAYS, COVID, Dataset, Reading
+from app.pipeline.load import store_files
 
 FIRST_WEEK = "2024-10-05"
 HIDDEN = "suppressed"

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from app.presentation.blocks import Credit
-from app.presentation.seasons import seasons_chart, seasons_sentences
+from app.blocks import Credit
+from app.blocks.seasons import seasons_chart, seasons_sentences
 from indicators.seasons import against_past_seasons
 
 

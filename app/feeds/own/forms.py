@@ -14,14 +14,6 @@ from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import quoted
 from indicators.restarts import without_restarts
 
-_NEW_UNLESS_SAID = (
-    "visits",
-    "total_visits",
-    "positive_tests",
-    "negative_tests",
-    "inconclusive_tests",
-    "tests",
-)
 _RISES_THAT_RAISE_DOUBT = 5
 _RISES_BEYOND_A_WAVE = 30
 _GIVE_COUNTS = "Give --counts daily or --counts cumulative"

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy.sql import visitors
 from werkzeug.exceptions import Forbidden
 
-from app.jobs.suppression.results import suppressed, suppressed_across_states
+from app.pipeline.suppression.results import suppressed, suppressed_across_states
 from app.settings import Settings
 from app.store import schema
 from app.store.database import Store

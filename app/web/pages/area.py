@@ -2,17 +2,17 @@ from typing import Any
 
 from dash import html
 
-from app.presentation.articles.area import area_article
-from app.presentation.blocks import Notice
-from app.presentation.place import leading_area
-from app.presentation.view import View
+from app.blocks import Notice
+from app.blocks.place import leading_area
+from app.blocks.view import View
+from app.briefing.area import area_article
 from app.web.components import control, draw, draw_article
 from app.web.page import Page, from_results_alone
-from app.web.visit import AREA_PATH, Visit
+from app.web.url_state import AREA_PATH, UrlState
 
 
-def _render(visit: Visit, view: View) -> list[Any]:
-    asked = visit.query.get("area", leading_area(view))
+def _render(url: UrlState, view: View) -> list[Any]:
+    asked = url.query.get("area", leading_area(view))
     area = asked if asked in view.areas.index else leading_area(view)
     choices = {view.state: f"All of {view.state_name}"}
     for level in reversed(view.levels()):
@@ -24,10 +24,10 @@ def _render(visit: Visit, view: View) -> list[Any]:
         controls.append(
             draw(
                 Notice("The area in this link is not known", f"Showing {view.full_name(area)} instead."),
-                visit,
+                url,
             )
         )
-    return draw_article(area_article(view, area), visit, controls)
+    return draw_article(area_article(view, area), url, controls)
 
 
-PAGE = Page(30, AREA_PATH, "One area", "What is happening here?", from_results_alone(_render))
+PAGE = Page(30, AREA_PATH, "One area", "What is happening here?", from_results_alone(_render), is_usual=True)

@@ -8,18 +8,18 @@ import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, Patch, State, dcc, html
 from dash.exceptions import PreventUpdate
 
-from app.presentation.articles.counties import counties_article
-from app.presentation.blocks import Article, Notice
-from app.presentation.maps import MapIndicator, Mapped, is_current, state_map
-from app.presentation.topic import map_indicators
-from app.presentation.view import View
-from app.presentation.words import capitalised, long_date, plural
+from app.blocks import Article, Notice
+from app.blocks.maps import MapIndicator, Mapped, is_current, state_map
+from app.blocks.topic import map_indicators
+from app.blocks.view import View
+from app.blocks.words import capitalised, long_date, plural
+from app.briefing.counties import counties_article
 from app.web.components import card, card_foot, card_head, control, draw_article, field, graph, map_legend
 from app.web.map_figure import map_figure, map_trace
 from app.web.page import Page, from_results_alone
 from app.web.sharing import drawn_once, plain_data
 from app.web.site import current_site
-from app.web.visit import Visit, visit_of
+from app.web.url_state import UrlState, url_state
 
 _PATH = "/counties"
 _EPOCH = pd.Timestamp(0)
@@ -47,27 +47,27 @@ def _mappable_levels(view: View) -> list[str]:
     return [level for level in view.mappable_levels() if map_indicators(view, level)]
 
 
-def _choose(visit: Visit, view: View) -> _Choice | None:
+def _choose(url: UrlState, view: View) -> _Choice | None:
     levels = _mappable_levels(view)
     if not levels:
         return None
-    level = visit.query["level"] if visit.query.get("level") in levels else levels[0]
+    level = url.query["level"] if url.query.get("level") in levels else levels[0]
     indicators = map_indicators(view, level)
-    asked = (each for each in indicators if each.key == visit.query.get("indicator"))
+    asked = (each for each in indicators if each.key == url.query.get("indicator"))
     current = (each for each in indicators if is_current(view, each, level))
     indicator = next(asked, None) or next(current, indicators[0])
     return _Choice(view, level, indicators, indicator, state_map(view, indicator, level))
 
 
-def _render(visit: Visit, view: View) -> list[Any]:
-    choice = _choose(visit, view)
+def _render(url: UrlState, view: View) -> list[Any]:
+    choice = _choose(url, view)
     if choice is None:
         text = "This page needs a file with figures by county, such as USAFacts' or one of your own."
         notice = Notice("No county data", text, "neutral", "statepulse load FILE && statepulse refresh")
         headline = f"There are no {view.disease_name} figures by county for {view.state_name}."
-        return draw_article(Article(headline, blocks=[notice]), visit)
+        return draw_article(Article(headline, blocks=[notice]), url)
 
-    parts, block = _changing_parts(visit, choice), choice.mapped.map
+    parts, block = _changing_parts(url, choice), choice.mapped.map
     controls = [
         control(
             "Show",
@@ -92,7 +92,7 @@ def _render(visit: Visit, view: View) -> list[Any]:
         tooltip={"transform": "dayLabel"},
     )
     plot = graph(
-        map_figure(block, visit),
+        map_figure(block, url.view),
         "Map of the figures in the table",
         "map",
         id="county-map",
@@ -131,7 +131,7 @@ def _render(visit: Visit, view: View) -> list[Any]:
     ]
 
 
-def _changing_parts(visit: Visit, choice: _Choice) -> dict[str, Any]:
+def _changing_parts(url: UrlState, choice: _Choice) -> dict[str, Any]:
     block, classed = choice.mapped.map, choice.mapped.classed
     rows = classed.drop(columns="shade").assign(
         label=[shade.label for shade in block.shades],
@@ -139,18 +139,18 @@ def _changing_parts(visit: Visit, choice: _Choice) -> dict[str, Any]:
         order=[block.legend.index(shade) for shade in block.shades],
     )
     return {
-        "answer": draw_article(counties_article(choice.view, choice.indicator, choice.mapped), visit),
+        "answer": draw_article(counties_article(choice.view, choice.indicator, choice.mapped), url),
         "legend": map_legend(block),
         "foot": card_foot(block.credit, block.title),
         "rows": rows.rename_axis("area").reset_index().to_dict("records"),
     }
 
 
-def _on_another_date(visit: Visit, view: View) -> dict[str, Any]:
-    choice = _choose(visit, view)
+def _on_another_date(url: UrlState, view: View) -> dict[str, Any]:
+    choice = _choose(url, view)
     if choice is None:
         raise PreventUpdate
-    return _changing_parts(visit, choice) | {"figure": map_trace(choice.mapped.map, visit)}
+    return _changing_parts(url, choice) | {"figure": map_trace(choice.mapped.map, url.view)}
 
 
 def _name_width(choice: _Choice) -> int:
@@ -210,14 +210,14 @@ def _add_callbacks(app: Dash) -> None:
 
     @app.callback(output=outputs, inputs=inputs, prevent_initial_call=True)
     def follow_date(search: str, path: str, on_screen: str) -> dict[str, Any]:
-        visit = visit_of(current_site(), search)
-        if visit.view is None or path.rstrip("/") != _PATH:
+        url = url_state(current_site(), search)
+        if url.view is None or path.rstrip("/") != _PATH:
             raise PreventUpdate
         # The default indicator depends on the date, and the one on screen must stay.
-        pinned = replace(visit, query={"indicator": str(on_screen)} | visit.query)
-        parts, figure = drawn_once(_on_another_date, pinned, visit.view), Patch()
+        pinned = replace(url, query={"indicator": str(on_screen)} | url.query)
+        parts, figure = drawn_once(_on_another_date, pinned, url.view), Patch()
         figure["data"][0].update(parts["figure"])
-        return parts | {"figure": plain_data(figure), "day": (visit.view.day - _EPOCH).days}
+        return parts | {"figure": plain_data(figure), "day": (url.view.day - _EPOCH).days}
 
     app.clientside_callback(
         ClientsideFunction("statepulse", "followSlider"),
@@ -232,4 +232,6 @@ def _add_callbacks(app: Dash) -> None:
     )
 
 
-PAGE = Page(20, _PATH, "Counties", "Where?", from_results_alone(_render), ("date",), _add_callbacks)
+PAGE = Page(
+    20, _PATH, "Counties", "Where?", from_results_alone(_render), ("date",), _add_callbacks, is_usual=True
+)

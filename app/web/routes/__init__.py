@@ -1,1 +1,1 @@
-"""Each Flask `Blueprint` defined at the top level of a module here is served."""
+"""What is served beside the pages."""

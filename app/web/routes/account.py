@@ -8,8 +8,8 @@ from typing import Any
 from flask import Blueprint, make_response, redirect, render_template, request
 from werkzeug import Response
 
+from app.blocks.palette import css_variables
 from app.errors import UserError
-from app.presentation.palette import css_variables
 from app.resources import ASSETS
 from app.store import accounts
 from app.store.database import Store, StoreError

@@ -9,16 +9,16 @@ import pandas as pd
 from flask import Blueprint, Response, request, send_file
 from werkzeug.exceptions import BadRequest, NotFound
 
+from app.blocks.view import View
 from app.errors import UserError
 from app.exports.export import export_table
 from app.exports.formats import WRITERS
 from app.geography.areas import full_name, states
-from app.presentation.view import View
 from app.web.access.gate import open_to
 from app.web.errors import API_PATH
 from app.web.openapi import MEDIA_TYPES, PARAMETERS, description
 from app.web.site import current_site
-from app.web.visit import date_in_url, visit_of
+from app.web.url_state import date_in_url, url_state
 
 routes = Blueprint("api", __name__, url_prefix=API_PATH)
 
@@ -87,12 +87,12 @@ def _view() -> View:
             raise BadRequest(f"Give {name!r} one value{'' if name == 'state' else ', or leave it out'}.")
     if "state" not in request.args:
         raise BadRequest("Give a state, as in ?state=GA.")
-    visit = visit_of(current_site(), request.query_string.decode(errors="replace"))
-    if wrong := [name for name in request.args if name not in visit.query]:
+    url = url_state(current_site(), request.query_string.decode(errors="replace"))
+    if wrong := [name for name in request.args if name not in url.query]:
         raise BadRequest(f"The {wrong[0]} is not known. {PARAMETERS[wrong[0]]['description']}")
-    if visit.view is None:
-        raise NotFound(f"{full_name(visit.state)} has no results.")
-    return visit.view
+    if url.view is None:
+        raise NotFound(f"{full_name(url.state)} has no results.")
+    return url.view
 
 
 def _narrowed(table: pd.DataFrame, view: View, query: Mapping[str, str]) -> pd.DataFrame:

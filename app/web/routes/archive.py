@@ -4,9 +4,9 @@ import io
 
 from flask import Blueprint, Response, send_file
 
+from app.briefing.archive import file_name
 from app.errors import UserError
-from app.jobs.requests import find_rebuild
-from app.presentation.archive import file_name
+from app.pipeline.requests import find_rebuild
 from app.store.archive import read_part, read_report
 from app.store.jobs import read_content
 from app.web.site import current_site

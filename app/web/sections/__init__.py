@@ -1,1 +1,1 @@
-"""Each `DataSection` defined at the top level of a module here is part of Reports and data."""
+"""The parts of the page Reports and data."""

@@ -5,66 +5,65 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html
 
+from app.blocks import Article, Block, Cell, Heading, Notice, Table
+from app.blocks.words import long_date
+from app.briefing.archive import comparison, rebuild_verdict, then_and_now
+from app.briefing.runs import RUN_COMMAND, WORKER_COMMAND, moment, next_run, runs_table
 from app.errors import UserError
-from app.jobs.requests import find_rebuild, request_rebuild
-from app.jobs.schedule import local
 from app.observations import DISEASES
-from app.presentation.archive import comparison, rebuild_verdict, then_and_now
-from app.presentation.blocks import Article, Block, Cell, Heading, Notice, Table
-from app.presentation.runs import RUN_COMMAND, WORKER_COMMAND, moment, next_run, runs_table
-from app.presentation.words import long_date
+from app.pipeline.requests import find_rebuild, request_rebuild
+from app.pipeline.schedule import local
 from app.store.archive import Archived, list_reports, read_report
 from app.store.jobs import OPEN, awaits_worker
 from app.web.access import changes, may_change, name_change
 from app.web.access.reader import is_staff
 from app.web.components import card, card_head, draw
-from app.web.page import DataSection
 from app.web.site import current_site
-from app.web.visit import Visit, visit_of
+from app.web.url_state import UrlState, url_state
 
 _PATH = "/data"
 _LISTED_AT_FIRST = 12
 _POLL_MS = 1000
 
 
-def _render(visit: Visit) -> list[Any]:
-    site = visit.site
+def render(url: UrlState) -> list[Any]:
+    site = url.site
     if site.settings.suppress_below and not is_staff():
         return []  # the archive holds small counts as they were
-    reports = list_reports(site.store, state=visit.state, disease=visit.disease)
-    listed = reports if "archive" in visit.query else reports[:_LISTED_AT_FIRST]
-    more = dcc.Link(f"List all {len(reports)} reports", href=visit.href(_PATH, archive="all"))
+    reports = list_reports(site.store, state=url.state, disease=url.disease)
+    listed = reports if "archive" in url.query else reports[:_LISTED_AT_FIRST]
+    more = dcc.Link(f"List all {len(reports)} reports", href=url.href(_PATH, archive="all"))
     return [
-        *_chosen_report(visit, reports),
-        draw(Heading("Reports", next_run(site.settings, datetime.now(UTC))), visit),
-        draw(_archive_table(visit, listed), visit),
+        *_chosen_report(url, reports),
+        draw(Heading("Reports", next_run(site.settings, datetime.now(UTC))), url),
+        draw(_archive_table(url, listed), url),
         *([html.P(more)] if len(listed) < len(reports) else []),
-        *([draw(runs_table(site.store, site.settings), visit)] if is_staff() else []),
+        *([draw(runs_table(site.store, site.settings), url)] if is_staff() else []),
     ]
 
 
-def _archive_table(visit: Visit, reports: list[Archived]) -> Block:
+def _archive_table(url: UrlState, reports: list[Archived]) -> Block:
     if not reports:
-        text = f"Each run adds its {DISEASES[visit.disease]} report here. To make one now:"
+        text = f"Each run adds its {DISEASES[url.disease]} report here. To make one now:"
         return Notice("No report has been archived yet", text, "neutral", RUN_COMMAND)
     rows: list[list[str | Cell]] = [
         [
-            Cell(long_date(local(visit.site.settings, report.made_at)), detail=f"Report {report.id}"),
+            Cell(long_date(local(url.site.settings, report.made_at)), detail=f"Report {report.id}"),
             Cell(report.headline, detail=f"Data through {long_date(report.day)}"),
             *(Cell(suffix.upper(), href=f"/archive/{report.id}.{suffix}") for suffix in ("pdf", "html")),
-            Cell("Compare or rebuild", href=visit.href(_PATH, disease=report.disease, report=str(report.id))),
+            Cell("Compare or rebuild", href=url.href(_PATH, disease=report.disease, report=str(report.id))),
         ]
         for report in reports
     ]
     columns = ["Made", "Main finding", "To print", "To read offline", "Then and now"]
-    return Table("Archive", columns, rows, subtitle=f"{DISEASES[visit.disease]} reports", downloadable=False)
+    return Table("Archive", columns, rows, subtitle=f"{DISEASES[url.disease]} reports", downloadable=False)
 
 
-def _chosen_report(visit: Visit, reports: list[Archived]) -> list[Any]:
-    report = next((each for each in reports if str(each.id) == visit.query.get("report")), None)
+def _chosen_report(url: UrlState, reports: list[Archived]) -> list[Any]:
+    report = next((each for each in reports if str(each.id) == url.query.get("report")), None)
     if report is None:
         return []
-    site = visit.site
+    site = url.site
     title = f"Report {report.id}, made on {moment(site.settings, report.made_at)}"
     view = site.view(report.state, site.published(), report.disease, report.day)
     article = (
@@ -73,9 +72,9 @@ def _chosen_report(visit: Visit, reports: list[Archived]) -> list[Any]:
         else Article("There are no current results to compare it with.")
     )
     return [
-        draw(Heading(title, article.headline), visit),
+        draw(Heading(title, article.headline), url),
         *([_rebuilding(report)] if may_change() else []),
-        *(draw(block, visit) for block in article.blocks),
+        *(draw(block, url) for block in article.blocks),
     ]
 
 
@@ -93,15 +92,15 @@ def _rebuilding(report: Archived) -> Any:
     )
 
 
-def _standing(visit: Visit, number: int) -> tuple[list[Any], bool]:
+def _standing(url: UrlState, number: int) -> tuple[list[Any], bool]:
     """And whether it is still to change."""
-    store = visit.site.store
+    store = url.site.store
     job = find_rebuild(store, number)
     if job is None:
         return [], False
     if job.status == "done":
         link = html.P(html.A("Download the rebuilt report (PDF)", href=f"/archive/{number}/rebuilt.pdf"))
-        return [draw(rebuild_verdict(job.result["same"]), visit), link], False
+        return [draw(rebuild_verdict(job.result["same"]), url), link], False
     if job.status not in OPEN:
         notice = Notice("It could not be rebuilt", job.message, "bad")
     elif awaits_worker(store, job):
@@ -112,10 +111,10 @@ def _standing(visit: Visit, number: int) -> tuple[list[Any], bool]:
         notice = Notice(
             "Rebuilding", f"{job.message.removesuffix('.') or 'Waiting for its turn'}.", "neutral"
         )
-    return [draw(notice, visit)], job.status in OPEN
+    return [draw(notice, url)], job.status in OPEN
 
 
-def _add_callbacks(app: Dash) -> None:
+def add_callbacks(app: Dash) -> None:
     @app.callback(
         Output("rebuild-refusal", "data"),
         Input("rebuild", "n_clicks"),
@@ -142,11 +141,8 @@ def _add_callbacks(app: Dash) -> None:
     def follow_rebuild(_ticks: int | None, refusal: str | None, number: int) -> tuple[list[Any], bool]:
         if not is_staff():
             return [], True
-        visit = visit_of(current_site(), "")
+        url = url_state(current_site(), "")
         if refusal:
-            return [draw(Notice("It cannot be rebuilt now", refusal, "bad"), visit)], True
-        shown, is_open = _standing(visit, number)
+            return [draw(Notice("It cannot be rebuilt now", refusal, "bad"), url)], True
+        shown, is_open = _standing(url, number)
         return shown, not is_open
-
-
-SECTION = DataSection(10, _render, _add_callbacks)

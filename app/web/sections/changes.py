@@ -1,25 +1,24 @@
 from typing import Any
 
-from app.presentation.blocks import Cell, Table
-from app.presentation.runs import moment
-from app.presentation.words import capitalised
+from app.blocks import Cell, Table
+from app.blocks.words import capitalised
+from app.briefing.runs import moment
 from app.store.audit import latest_changes
 from app.web.access import may_change
 from app.web.components import draw
-from app.web.page import DataSection
-from app.web.visit import Visit
+from app.web.url_state import UrlState
 
 _LISTED = 50
 
 
-def _render(visit: Visit) -> list[Any]:
+def render(url: UrlState) -> list[Any]:
     if not may_change():
         return []
-    with visit.site.store.reading() as connection:
+    with url.site.store.reading() as connection:
         changes = latest_changes(connection, _LISTED)
     rows: list[list[str | Cell]] = [
         [
-            moment(visit.site.settings, each.made_at),
+            moment(url.site.settings, each.made_at),
             Cell(each.who, detail=capitalised(each.origin)),
             Cell(each.action, detail=each.subject),
         ]
@@ -29,7 +28,4 @@ def _render(visit: Visit) -> list[Any]:
     table = Table(
         "Who changed what", ["When", "Who", "What"], rows, subtitle=subtitle, if_empty="Nothing yet."
     )
-    return [draw(table, visit)]
-
-
-SECTION = DataSection(55, _render)
+    return [draw(table, url)]

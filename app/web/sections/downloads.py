@@ -1,49 +1,43 @@
 from typing import Any
 
+from app.blocks import Cell, Heading, Table
+from app.blocks.topic import measure_labels
+from app.blocks.view import View
+from app.blocks.words import capitalised
 from app.exports.export import Export, exports
-from app.presentation.blocks import Cell, Heading, Table
-from app.presentation.topic import measure_labels
-from app.presentation.view import View
-from app.presentation.words import capitalised
 from app.web.components import draw
 from app.web.errors import API_PATH
-from app.web.page import DataSection
 from app.web.routes.api import table_path
-from app.web.visit import Visit
+from app.web.url_state import UrlState
 
 _FORMATS = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "parquet": "Parquet"}
-_MEASURES = {
-    "": "Every indicator",
-    "cli": "COVID-like illness visits",
-    "case": "Case reproduction number",
-    "instant": "Rt and growth category",
-}
-"""Those that the exports name differently from the sources."""
 
 
-def _available(view: View) -> list[tuple[Export, str]]:
-    tables = [(export, measure) for export in exports().values() for measure in export.measures or ("",)]
-    return [(export, measure) for export, measure in tables if export.table(view, measure) is not None]
+def _available(view: View) -> list[tuple[str, Export, str]]:
+    tables = [
+        (name, export, measure) for name, export in exports().items() for measure in export.measures or ("",)
+    ]
+    return [
+        (name, export, measure) for name, export, measure in tables if export.table(view, measure) is not None
+    ]
 
 
-def _render(visit: Visit) -> list[Any]:
-    if visit.view is None:
+def render(url: UrlState) -> list[Any]:
+    if url.view is None:
         return []
     rows: list[list[str | Cell]] = [
         [
-            capitalised(export.name),
-            capitalised((measure_labels() | _MEASURES).get(measure, measure.replace("_", " "))),
+            capitalised(name),
+            capitalised({**measure_labels(), **export.labels}.get(measure, measure.replace("_", " "))),
             *(
                 Cell(
                     label,
-                    href=visit.href(
-                        table_path(export.name, suffix), measure=measure, area=None, disease=visit.disease
-                    ),
+                    href=url.href(table_path(name, suffix), measure=measure, area=None, disease=url.disease),
                 )
                 for suffix, label in _FORMATS.items()
             ),
         ]
-        for export, measure in visit.view.once(_available)
+        for name, export, measure in url.view.once(_available)
     ]
     table = Table(
         "Results for every area", ["Table", "Measure", *_FORMATS.values()], rows, downloadable=False
@@ -51,7 +45,4 @@ def _render(visit: Visit) -> list[Any]:
     heading = Heading(
         "Downloads", f"Scripts can fetch the same tables: {API_PATH}/openapi.json describes how."
     )
-    return [draw(block, visit) for block in (heading, table)]
-
-
-SECTION = DataSection(40, _render)
+    return [draw(block, url) for block in (heading, table)]

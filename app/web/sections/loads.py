@@ -5,23 +5,22 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
+from app.blocks import Heading, Notice
+from app.blocks.words import long_date
+from app.briefing.loads import areas_read, loads_table
 from app.errors import UserError
-from app.presentation.blocks import Heading, Notice
-from app.presentation.loads import areas_read, loads_table
-from app.presentation.words import long_date
 from app.store.loads import Load, list_loads, withdraw_load
 from app.web import refreshing
 from app.web.access import changes, may_change
 from app.web.access.changing import require_analyst
 from app.web.access.reader import is_staff
 from app.web.components import card, card_head, draw, field
-from app.web.page import DataSection
 from app.web.site import current_site
-from app.web.visit import Visit, visit_of
+from app.web.url_state import UrlState, url_state
 
 
-def _loads(visit: Visit) -> list[Load]:
-    return [load for load in list_loads(visit.site.store) if visit.state in load.summary["states"]]
+def _loads(url: UrlState) -> list[Load]:
+    return [load for load in list_loads(url.site.store) if url.state in load.summary["states"]]
 
 
 def _standing(loads: list[Load]) -> Any:
@@ -29,11 +28,11 @@ def _standing(loads: list[Load]) -> Any:
     return [{"label": f"{load.id}: {load.file_name}", "value": load.id} for load in in_use]
 
 
-def _render(visit: Visit) -> list[Any]:
+def render(url: UrlState) -> list[Any]:
     if not is_staff():
         return []
-    loads = _loads(visit)
-    listed = [draw(Heading("Files"), visit), html.Div(draw(loads_table(loads), visit), id="loads")]
+    loads = _loads(url)
+    listed = [draw(Heading("Files"), url), html.Div(draw(loads_table(loads), url), id="loads")]
     if not may_change():
         return listed
     chooser = dcc.Dropdown(_standing(loads), id="withdraw-load", placeholder="Choose a load")
@@ -57,7 +56,7 @@ def _question(load: Load) -> html.Div:
     return html.Div(parts, id="withdraw-outcome", className="stack")
 
 
-def _add_callbacks(app: Dash) -> None:
+def add_callbacks(app: Dash) -> None:
     search = State("url", "search")
 
     @app.callback(
@@ -69,9 +68,9 @@ def _add_callbacks(app: Dash) -> None:
     def list_again(jobs: list[int], search: str) -> tuple[Any, Any]:
         if not jobs or not may_change():
             raise PreventUpdate
-        visit = visit_of(current_site(), search)
-        loads = _loads(visit)
-        return draw(loads_table(loads), visit), _standing(loads)
+        url = url_state(current_site(), search)
+        loads = _loads(url)
+        return draw(loads_table(loads), url), _standing(loads)
 
     @app.callback(
         Output("withdraw-question", "children"), Input("withdraw-load", "value"), prevent_initial_call=True
@@ -94,13 +93,10 @@ def _add_callbacks(app: Dash) -> None:
     def withdraw(clicks: int | None, number: int, search: str) -> list[Any]:
         if not clicks:
             raise PreventUpdate
-        visit = visit_of(current_site(), search)
+        url = url_state(current_site(), search)
         try:
-            load = withdraw_load(visit.site.store, number)
+            load = withdraw_load(url.site.store, number)
         except UserError as error:
-            return [draw(Notice("Nothing was withdrawn", str(error), "bad"), visit)]
+            return [draw(Notice("Nothing was withdrawn", str(error), "bad"), url)]
         done = Notice("Withdrawn", f"Load {load.id}, {load.file_name}, is no longer used.", "good")
-        return [draw(done, visit), *refreshing.start_refresh(visit, load.summary["states"], "withdraw")]
-
-
-SECTION = DataSection(50, _render, _add_callbacks)
+        return [draw(done, url), *refreshing.start_refresh(url, load.summary["states"], "withdraw")]

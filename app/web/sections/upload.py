@@ -5,24 +5,23 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
+from app.blocks import Heading, Notice
+from app.blocks.words import joined
+from app.briefing.preview import recognised, would_change
 from app.errors import UserError
 from app.geography.areas import full_name
-from app.jobs.load import store_files
-from app.jobs.preview import Preview, preview_files
 from app.observations import COVID
-from app.presentation.blocks import Heading, Notice
-from app.presentation.preview import recognised, would_change
-from app.presentation.words import joined
-from app.store.knowledge import Knowledge
+from app.pipeline.load import store_files
+from app.pipeline.preview import Preview, preview_files
+from app.store.snapshot import Snapshot
 from app.web import column_chooser, refreshing
 from app.web.access import changes, may_change
 from app.web.access.changing import require_analyst
 from app.web.access.gate import MEGABYTE
 from app.web.components import attributes, card, card_head, draw, field
-from app.web.page import DataSection
 from app.web.site import current_site
 from app.web.uploads import Upload, choices, received_on, too_large, upload_of
-from app.web.visit import Visit, visit_of
+from app.web.url_state import UrlState, url_state
 
 _SENT = {
     "contents": ("upload", "contents"),
@@ -33,10 +32,10 @@ _SENT = {
 _BESIDE = {"names": State("upload", "filename"), "search": State("url", "search")}
 
 
-def _render(visit: Visit) -> list[Any]:
+def render(url: UrlState) -> list[Any]:
     if not may_change():
         return []
-    limit = visit.site.settings.upload_megabytes
+    limit = url.site.settings.upload_megabytes
     prompt = [
         html.Button("Choose files", className="action", type="button"),
         html.Span(f"or drop them here: CSV, Excel, Parquet or JSON, up to {limit} MB"),
@@ -55,10 +54,10 @@ def _render(visit: Visit) -> list[Any]:
             _dropdown(
                 key,
                 allowed,
-                visit.disease if key == "disease" and visit.disease != COVID else next(iter(allowed)),
+                url.disease if key == "disease" and url.disease != COVID else next(iter(allowed)),
             ),
         )
-        for key, (label, allowed) in choices(full_name(visit.state)).items()
+        for key, (label, allowed) in choices(full_name(url.state)).items()
     ]
     picker = dcc.DatePickerSingle(
         id="upload-received", placeholder="Its last date", display_format="MMM D, YYYY", clearable=True
@@ -71,9 +70,7 @@ def _render(visit: Visit) -> list[Any]:
         className="upload-options",
     )
     return [
-        draw(
-            Heading("Upload", "Nothing is stored until you have seen what would change, and agreed."), visit
-        ),
+        draw(Heading("Upload", "Nothing is stored until you have seen what would change, and agreed."), url),
         card(zone, more),
         dcc.Store(id=column_chooser.CHOSEN),
         html.Div(id="upload-preview", className="stack", role="status"),
@@ -85,27 +82,27 @@ def _dropdown(key: str, allowed: dict[str, str], value: str) -> dcc.Dropdown:
     return dcc.Dropdown(options, value, id=f"upload-{key}", clearable=False, searchable=False)
 
 
-def _previews(visit: Visit, upload: Upload, sent: dict[str, Any]) -> list[Preview]:
-    today = visit.site.settings.today()
-    return preview_files(visit.site.store, upload.read(), received_on(sent["received"], today), today)
+def _previews(url: UrlState, upload: Upload, sent: dict[str, Any]) -> list[Preview]:
+    today = url.site.settings.today()
+    return preview_files(url.site.store, upload.read(), received_on(sent["received"], today), today)
 
 
-def _preview(visit: Visit, sent: dict[str, Any]) -> list[Any]:
+def _preview(url: UrlState, sent: dict[str, Any]) -> list[Any]:
     """A table of the department's own comes with a choice of its columns, whether or not it could be read."""
-    upload, previews = upload_of(visit, sent), []
+    upload, previews = upload_of(url, sent), []
     try:
-        previews = _previews(visit, upload, sent)
-        drawn = _draw_previews(visit, previews)
+        previews = _previews(url, upload, sent)
+        drawn = _draw_previews(url, previews)
     except UserError as error:
-        drawn = _refusal(visit, error)
+        drawn = _refusal(url, error)
     if choices := upload.choices([each.file for each in previews]):
         drawn.insert(max(len(previews), 1), column_chooser.chooser(choices))
     return drawn
 
 
-def _agreement(visit: Visit, previews: list[Preview]) -> list[Any]:
+def _agreement(url: UrlState, previews: list[Preview]) -> list[Any]:
     """What the analyst agrees to: these contents and dates, on top of these loads."""
-    return [Knowledge(visit.site.store).load_ids, [f"{each.digest} {each.received}" for each in previews]]
+    return [Snapshot(url.site.store).load_ids, [f"{each.digest} {each.received}" for each in previews]]
 
 
 def _facts(facts: list[tuple[str, str]]) -> html.Dl:
@@ -114,7 +111,7 @@ def _facts(facts: list[tuple[str, str]]) -> html.Dl:
     )
 
 
-def _draw_previews(visit: Visit, previews: list[Preview]) -> list[Any]:
+def _draw_previews(url: UrlState, previews: list[Preview]) -> list[Any]:
     rows = [
         html.Div(
             [
@@ -131,31 +128,31 @@ def _draw_previews(visit: Visit, previews: list[Preview]) -> list[Any]:
     if all(each.stored_as for each in previews):
         return rows
     button = html.Button("Store and refresh", id="upload-store", className="action", type="button")
-    agreed = dcc.Store(id="upload-agreed", data=_agreement(visit, previews))
+    agreed = dcc.Store(id="upload-agreed", data=_agreement(url, previews))
     return [*rows, html.Div([agreed, html.P(button)], id="upload-outcome", className="stack")]
 
 
-def _store(visit: Visit, sent: dict[str, Any]) -> list[Any]:
-    previews = _previews(visit, upload_of(visit, sent), sent)
-    if _agreement(visit, previews) != sent["agreed"]:
+def _store(url: UrlState, sent: dict[str, Any]) -> list[Any]:
+    previews = _previews(url, upload_of(url, sent), sent)
+    if _agreement(url, previews) != sent["agreed"]:
         raise UserError(
             "The files, the options or the store have changed since this preview. Reload the page."
         )
-    files, today = [each.file for each in previews], visit.site.settings.today()
-    loaded = store_files(visit.site.store, files, received_on(sent["received"], today), today=today)
+    files, today = [each.file for each in previews], url.site.settings.today()
+    loaded = store_files(url.site.store, files, received_on(sent["received"], today), today=today)
     names = joined([f"{each.name} is load {each.load.id}" for each in loaded])
     states = {state for each in loaded for state in each.load.summary["states"]}
     return [
-        draw(Notice("Stored", f"{names}.", "good"), visit),
-        *refreshing.start_refresh(visit, states, "upload"),
+        draw(Notice("Stored", f"{names}.", "good"), url),
+        *refreshing.start_refresh(url, states, "upload"),
     ]
 
 
-def _refusal(visit: Visit, error: UserError) -> list[Any]:
-    return [draw(Notice("Nothing was stored", str(error), "bad"), visit)]
+def _refusal(url: UrlState, error: UserError) -> list[Any]:
+    return [draw(Notice("Nothing was stored", str(error), "bad"), url)]
 
 
-def _add_callbacks(app: Dash) -> None:
+def add_callbacks(app: Dash) -> None:
     refreshing.add_callbacks(app)
     column_chooser.add_callbacks(app)
 
@@ -168,11 +165,11 @@ def _add_callbacks(app: Dash) -> None:
         require_analyst()
         if not sent["contents"]:
             raise PreventUpdate
-        visit = visit_of(current_site(), sent["search"])
+        url = url_state(current_site(), sent["search"])
         try:
-            return _preview(visit, sent)
+            return _preview(url, sent)
         except UserError as error:
-            return _refusal(visit, error)
+            return _refusal(url, error)
 
     @app.callback(
         Output("upload-outcome", "children"),
@@ -186,11 +183,8 @@ def _add_callbacks(app: Dash) -> None:
     def store_upload(**sent: Any) -> list[Any]:
         if not sent["clicks"]:
             raise PreventUpdate
-        visit = visit_of(current_site(), sent["search"])
+        url = url_state(current_site(), sent["search"])
         try:
-            return _store(visit, sent)
+            return _store(url, sent)
         except UserError as error:
-            return _refusal(visit, error)
-
-
-SECTION = DataSection(45, _render, _add_callbacks)
+            return _refusal(url, error)

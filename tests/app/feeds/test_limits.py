@@ -16,7 +16,7 @@ from app.feeds.layout import ReadOptions
 from app.feeds.recognise import read_file
 from app.feeds.tables import formats
 from app.geography.areas import counties
-from app.jobs.load import summarise
+from app.pipeline.load import summarise
 
 ODD_CELLS = [
     "",

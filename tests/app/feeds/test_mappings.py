@@ -5,9 +5,9 @@ import pytest
 
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
-from app.jobs import inbox
-from app.store.knowledge import Knowledge
+from app.pipeline import inbox
 from app.store.loads import list_loads
+from app.store.snapshot import Snapshot
 from tests.made_up import KENT, SUSSEX
 
 OURS = (
@@ -25,12 +25,12 @@ def load(product, table, mapping=None, *options, name="export.csv"):
 
 
 def stored(product):
-    knowledge = Knowledge(product.store)
+    snapshot = Snapshot(product.store)
     return {
         (dataset.disease, dataset.measure, area): row.dropna().tolist()
-        for state in knowledge.states()
-        for dataset in knowledge.datasets(state)
-        for area, row in knowledge.observed(state, dataset).values.iterrows()
+        for state in snapshot.states()
+        for dataset in snapshot.datasets(state)
+        for area, row in snapshot.observed(state, dataset).values.iterrows()
     }
 
 

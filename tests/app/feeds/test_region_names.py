@@ -1,4 +1,4 @@
-from tests.app.hospitals.hospital_files import read
+from tests.app.subjects.hospitals.hospital_files import read
 
 
 def test_letter_case_and_a_final_stop_do_not_split_a_region():

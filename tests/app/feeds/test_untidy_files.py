@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from app.briefing.overview import overview_article
 from app.errors import UserError
-from app.presentation.articles.overview import overview_article
-from app.store.knowledge import Knowledge
+from app.store.snapshot import Snapshot
 from tests.made_up import KENT, NEW_CASTLE, SUSSEX, days, plain_counts
 
 UNTIDY = Path(__file__).parents[2] / "untidy"
@@ -85,18 +85,18 @@ def test_another_countys_file_is_no_revision(product):
 
 
 def stored_areas(product):
-    knowledge = Knowledge(product.store)
+    snapshot = Snapshot(product.store)
     observed = (
-        knowledge.observed(state, each) for state in knowledge.states() for each in knowledge.datasets(state)
+        snapshot.observed(state, each) for state in snapshot.states() for each in snapshot.datasets(state)
     )
     return {area for each in observed for area in each.values.index}
 
 
 def regions(product, state):
-    knowledge = Knowledge(product.store)
+    snapshot = Snapshot(product.store)
     return {
-        kind: knowledge.latest_reference(state, kind)["region"].tolist()
-        for kind in knowledge.reference_kinds(state)
+        kind: snapshot.latest_reference(state, kind)["region"].tolist()
+        for kind in snapshot.reference_kinds(state)
     }
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from app.blocks import Band, Bars, Chart, Credit, Line
+from app.briefing.overview import overview_article
 from app.errors import UserError
-from app.presentation.articles.overview import overview_article
-from app.presentation.blocks import Band, Bars, Chart, Credit, Line
 from app.report.pictures import chart_svg
 from app.report.ticks import date_ticks, number_ticks
 from tests.made_up import KENT, SUSSEX, days, three_epidemics, usafacts

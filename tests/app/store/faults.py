@@ -6,23 +6,24 @@ import os
 import resource
 import signal
 import sys
-from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 
 import sqlalchemy as sa
 
+from app.declaring import subjects
 from app.errors import UserError
+from app.feeds import layouts
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 # Each process would take seconds to import these for itself.
-_FOUND = ("app.feeds.layouts", "app.jobs.steps", "app.worker.handlers")
 _CONTEXT.set_forkserver_preload(
     [
         "tests.product",
         "psycopg",
-        "app.jobs.scenarios.run",
-        *(each.name for name in _FOUND for each in iter_modules(import_module(name).__path__, f"{name}.")),
+        "app.worker.loop",
+        *(f"{package}.compute" for package in subjects()),
+        *(each.name for each in iter_modules(layouts.__path__, f"{layouts.__name__}.")),
     ]
 )
 

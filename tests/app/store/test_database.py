@@ -7,13 +7,13 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from app.discovery import defined_in
+from app.declaring import defined_in
 from app.errors import UserError
 from app.store.database import Store, migrate, now, revisions
-from app.store.knowledge import Knowledge
 from app.store.loads import list_loads
 from app.store.results import publish, read_refresh, read_results
 from app.store.schema import loads, metadata
+from app.store.snapshot import Snapshot
 
 
 def tables(version):
@@ -83,17 +83,17 @@ def test_a_file_that_is_no_database_is_explained(product):
 
 
 def test_a_refresh_that_fails_while_writing_leaves_the_old_results(store):
-    publish(Knowledge(store), None, [("10", tables(1))])
+    publish(Snapshot(store), None, [("10", tables(1))])
     with pytest.raises(sa.exc.IntegrityError):
-        publish(Knowledge(store), None, [("10", tables(2) | {("", None): pd.DataFrame()})])
+        publish(Snapshot(store), None, [("10", tables(2) | {("", None): pd.DataFrame()})])
     assert versions(store) == [1, 1, 1]
 
 
 def test_readers_see_whole_sets_while_two_writers_publish(store):
-    publish(Knowledge(store), None, [("10", tables(0))])
+    publish(Snapshot(store), None, [("10", tables(0))])
     with ThreadPoolExecutor(2) as writers:
         published = [
-            writers.submit(publish, Knowledge(store), None, [("10", tables(each))]) for each in range(1, 30)
+            writers.submit(publish, Snapshot(store), None, [("10", tables(each))]) for each in range(1, 30)
         ]
         seen = [versions(store) for _ in range(40)]
     assert len({each.result() for each in published}) == 29

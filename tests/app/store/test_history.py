@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from app.observations import COVID, Dataset, Reading
-from app.store.knowledge import Knowledge
 from app.store.loads import add_load, withdraw_load
 from app.store.packing import unpack
+from app.store.snapshot import Snapshot
 
 START = date(2020, 6, 1)
 SUPPRESSED, MISSING = "suppressed", "missing"
@@ -29,10 +29,10 @@ def store_cells(store, dataset, cells, received):
         return add_load(connection, Reading({dataset: frame}), **described)
 
 
-def known_cells(knowledge, dataset):
-    if dataset not in knowledge.datasets("10"):
+def known_cells(snapshot, dataset):
+    if dataset not in snapshot.datasets("10"):
         return {}
-    observed = knowledge.observed("10", dataset)
+    observed = snapshot.observed("10", dataset)
     values = observed.values.astype(object).fillna(MISSING).mask(observed.suppressed, SUPPRESSED).stack()
     return {(area, day.date()): value for (area, day), value in values[observed.listed.stack()].items()}
 
@@ -59,18 +59,18 @@ def test_any_order_of_loads_and_withdrawals(store, seed, cadence, step):
                 if key[0] <= known_on
                 for cell, value in standing[key].items()
             }
-            assert known_cells(Knowledge(store, known_on), dataset) == expected
+            assert known_cells(Snapshot(store, known_on), dataset) == expected
 
 
 def test_a_load_stores_only_what_changed_and_a_snapshot_does_not_move(store):
     dataset = Dataset("department", COVID, "cases")
     first = {("10001", START + timedelta(day)): day for day in range(10)}
     load = store_cells(store, dataset, first, START)
-    before = Knowledge(store)
+    before = Snapshot(store)
     revised = store_cells(store, dataset, first | {("10001", START): 99}, START)
     withdraw_load(store, load.id)
     assert (load.summary["changed"], revised.summary["changed"]) == (10, 1)
-    assert known_cells(before, dataset) == known_cells(Knowledge(store, load_ids=[load.id]), dataset) == first
+    assert known_cells(before, dataset) == known_cells(Snapshot(store, load_ids=[load.id]), dataset) == first
 
 
 def test_the_latest_reference_table_is_the_only_one_unpacked(store, monkeypatch):
@@ -80,8 +80,8 @@ def test_the_latest_reference_table_is_the_only_one_unpacked(store, monkeypatch)
             described = {"file_name": "f", "layout": "l", "digest": "d", "summary": {}}
             add_load(connection, reading, received=START + timedelta(day), **described)
     unpacked = []
-    monkeypatch.setattr("app.store.knowledge.unpack", lambda each: unpacked.append(each) or unpack(each))
-    assert Knowledge(store).latest_reference("10", "notes")["day"].item() == 3
+    monkeypatch.setattr("app.store.snapshot.unpack", lambda each: unpacked.append(each) or unpack(each))
+    assert Snapshot(store).latest_reference("10", "notes")["day"].item() == 3
     assert len(unpacked) == 1
-    assert Knowledge(store, START).latest_reference("10", "notes") is None
-    assert Knowledge(store, START).latest_reference("10", "notes", timeless=True)["day"].item() == 1
+    assert Snapshot(store, START).latest_reference("10", "notes") is None
+    assert Snapshot(store, START).latest_reference("10", "notes", timeless=True)["day"].item() == 1

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from app.errors import UserError
-from app.jobs.requests import find_rebuild
+from app.pipeline.requests import find_rebuild
 from app.worker.loop import Worker
 from tests.made_up import KENT, plain_counts, three_epidemics
 from tests.waiting import until

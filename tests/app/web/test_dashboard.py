@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from app.web.page import pages
+from app.web.pages import pages
 from tests.made_up import KENT, NEW_CASTLE, SUSSEX, three_epidemics, usafacts
 from tests.product import Product
 

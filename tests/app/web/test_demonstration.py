@@ -12,11 +12,11 @@ from pypdf import PdfReader
 
 from app.errors import UserError
 from app.exports.export import exports
-from app.simulation.scenarios import STUDY_SCENARIOS
 from app.store.accounts import add_account
 from app.store.loads import list_loads
-from app.web.page import pages
-from app.web.scenarios.selection import SLOTS
+from app.subjects.scenarios.controls.selection import SLOTS
+from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS
+from app.web.pages import pages
 from tests.made_up import plain_counts, three_epidemics
 from tests.product import Product
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from app.presentation.blocks import Band, Bars, Chart, Credit, Event, Level, Line, Period, Points, Strip
-from app.presentation.palette import GREY, NO_DATA
+from app.blocks import Band, Bars, Chart, Credit, Event, Level, Line, Period, Points, Strip
+from app.blocks.palette import GREY, NO_DATA
 from app.web.figures import chart_figure
 from tests.made_up import days
 

@@ -3,7 +3,7 @@ import sys
 
 import psutil
 
-from app.jobs.requests import request_refresh
+from app.pipeline.requests import request_refresh
 from app.store import jobs
 from app.store.database import Store
 from app.store.results import published_states

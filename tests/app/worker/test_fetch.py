@@ -7,8 +7,8 @@ import pytest
 from app.demo.homes import demo_settings
 from app.errors import UserError
 from app.observations import DISEASES
-from app.store.knowledge import Knowledge
 from app.store.loads import list_loads
+from app.store.snapshot import Snapshot
 from scripts.simulated_feeds import simulated_feeds
 from scripts.socrata_stand_in import StandIn, as_served
 from tests.app.worker.feeds import admissions
@@ -24,11 +24,11 @@ def nhsn(service, waits):
 
 
 def stored_admissions(store, state="10"):
-    knowledge = Knowledge(store)
+    snapshot = Snapshot(store)
     (dataset,) = (
-        each for each in knowledge.datasets(state) if (each.disease, each.measure) == ("rsv", "admissions")
+        each for each in snapshot.datasets(state) if (each.disease, each.measure) == ("rsv", "admissions")
     )
-    return knowledge.observed(state, dataset).values.loc[state].dropna().tolist()
+    return snapshot.observed(state, dataset).values.loc[state].dropna().tolist()
 
 
 def refusal(product, *arguments):

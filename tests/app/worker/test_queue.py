@@ -11,8 +11,8 @@ from app.errors import UserError
 from app.store import jobs
 from app.store.archive import add_report
 from app.store.database import now
-from app.store.knowledge import Knowledge
 from app.store.results import publish
+from app.store.snapshot import Snapshot
 from app.worker.handler import Handler
 from app.worker.loop import Worker
 from tests.app.worker.leases import let_leases_lapse
@@ -109,7 +109,7 @@ def test_old_jobs_go_unless_open_archived_or_among_the_latest_of_their_kind(prod
     reported, waiting, recent, *old = (jobs.submit(store, "a", {"n": n}) for n in range(jobs.ALWAYS_KEPT + 5))
     for job in (reported, recent, *old):
         jobs.cancel(store, job.id)
-    refresh_id = publish(Knowledge(store), None, [])
+    refresh_id = publish(Snapshot(store), None, [])
     with store.writing() as connection:
         described = dict.fromkeys(("state", "disease", "version", "headline"), "") | {"settings": {}}
         add_report(connection, {}, job_id=reported.id, refresh_id=refresh_id, day=date.today(), **described)

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from app.blocks import Band, Cell, Chart, Credit, Event, Line, Row, Table
+from app.briefing.runs import run_notices
 from app.errors import UserError
-from app.jobs.schedule import latest_runs
-from app.presentation.blocks import Band, Cell, Chart, Credit, Event, Line, Row, Table
-from app.presentation.runs import run_notices
+from app.pipeline.schedule import latest_runs
 from app.report.formats import RENDERERS
 from app.settings import WEEKDAYS
 from app.store import jobs
@@ -33,7 +33,7 @@ DELAWARE = 'state = "DE"\nreport_diseases = ["covid19"]\n'
 def hooks(monkeypatch):
     """In place of the product's own, which would run simulations."""
     found = []
-    monkeypatch.setattr("app.worker.handlers.run.defined_in", lambda *_: found)
+    monkeypatch.setattr("app.worker.run.defined_in", lambda *_: found)
     return found
 
 
@@ -142,7 +142,7 @@ def test_a_revision_shows_in_the_comparison(product, ready):
 
 
 def test_a_rebuild_that_gives_other_numbers_says_so(product, ready, monkeypatch, tmp_path):
-    from app.jobs import archive
+    from app.pipeline import archive
 
     def changed_method(inputs):
         tables = compute_state(inputs)
@@ -221,8 +221,8 @@ def test_scenarios_that_cannot_be_drawn_do_not_cost_the_report(product, store, r
 
 def test_a_file_still_being_written_waits_for_the_next_run(product, store, ready, monkeypatch):
     file = product.write("inbox/growing.csv", plain_counts(three_epidemics(), "new_deaths"))
-    monkeypatch.setattr("app.jobs.inbox.SETTLING_SECONDS", 10**6)
-    monkeypatch.setattr("app.jobs.inbox.sleep", lambda _: file.write_bytes(file.read_bytes() + b"\n"))
+    monkeypatch.setattr("app.pipeline.inbox.SETTLING_SECONDS", 10**6)
+    monkeypatch.setattr("app.pipeline.inbox.sleep", lambda _: file.write_bytes(file.read_bytes() + b"\n"))
     assert "still being written" in product.invoke("run").stderr
     assert [load.file_name for load in list_loads(store)] == ["ours.csv"]
 
@@ -272,7 +272,7 @@ def test_a_run_stopped_while_emailing_archives_and_sends_once(
     mail = mail_server()
     product.write("settings.toml", DELAWARE + email_to(mail, "epi@example.org", "gone@example.org"))
     with monkeypatch.context() as patched:
-        patched.setattr("app.worker.handlers.run.send_mail", stop)
+        patched.setattr("app.worker.run.send_mail", stop)
         product.invoke("run")
     (run,) = latest_runs(store)
     assert run.status in jobs.OPEN

@@ -3,8 +3,15 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from app.jobs.schedule import CRON_GRACE, keep_schedule, last_slot, latest_runs, next_slot, request_run_now
-from app.presentation.runs import run_notices
+from app.briefing.runs import run_notices
+from app.pipeline.schedule import (
+    CRON_GRACE,
+    keep_schedule,
+    last_slot,
+    latest_runs,
+    next_slot,
+    request_run_now,
+)
 from app.store import jobs
 from app.store.schedule import start_keeping
 

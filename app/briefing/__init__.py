@@ -1,0 +1,1 @@
+"""The pages that span subjects, as articles."""

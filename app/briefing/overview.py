@@ -1,0 +1,143 @@
+"""Overview: where do we stand, and what changed since the last report?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import pandas as pd
+
+from app.blocks import Article, Block, Chart, Heading, Map, Notice, Prose, Row, Table, Tiles, in_pairs
+from app.blocks.maps import is_divided, is_worth_mapping, state_map
+from app.blocks.place import charts_of, leading_area, not_statewide
+from app.blocks.topic import Topic, map_indicators, topics
+from app.blocks.view import View, days_of_patience
+from app.blocks.words import counted, joined, long_date
+from app.briefing.freshness import freshness_table, stale_sources
+from app.briefing.shortfall import DAYS_NEEDED
+from app.briefing.summary import changes, criteria_blocks, summary_table
+from app.geography.areas import is_county
+from app.observations import COUNTY_LEVEL
+from app.pipeline.totals import counties_inside
+
+_MAPS_SHOWN = 2
+_ROWS_IN_ONE_COLUMN = 20
+
+
+def overview_article(view: View) -> Article:
+    area, findings = leading_area(view), state_findings(view)
+    blocks = _standing(view, area, findings[1:])
+    if charts := state_charts(view):
+        blocks += [Heading(trends_title(view)), *in_pairs(charts)]
+    if maps := _first_maps(view):
+        blocks += [Heading(f"By {view.noun(COUNTY_LEVEL)}"), *in_pairs(maps), *county_changes(view)]
+    for level in view.levels():
+        if tables := unmapped_areas(view, level):
+            blocks += [Heading(f"By {view.noun(level)}"), *in_pairs(tables)]
+    if summary := summary_table(view, area):
+        blocks += [Heading("Summary"), Row(_halves(*summary))]
+    if ended := state_charts(view, current=False):
+        figure = "statewide figure" if area == view.state else "figure"
+        detail = f"These have no {figure} for {long_date(view.day)}. Each chart says when its data end."
+        blocks += [Heading("Not current", detail), *in_pairs(ended)]
+    if len(view.sources):
+        blocks += [Heading("Sources"), freshness_table(view)]
+
+    if not findings:
+        text = (
+            f"A figure needs a recent week's report, or {DAYS_NEEDED} days in a row of recent daily ones. "
+            "Choose another date, or load more data."
+        )
+        notice = Notice(
+            "No current statewide figures", text, "neutral", "statepulse load FILE && statepulse refresh"
+        )
+        headline = f"{view.state_name} has no current {view.disease_name} figures on {long_date(view.day)}."
+        return Article(headline, blocks=[notice, *blocks])
+    headline, *figures = findings[0]
+    return Article(headline, " ".join(figures), blocks)
+
+
+def county_changes(view: View) -> list[Block]:
+    return [block for topic in topics() for block in topic.county_changes(view)]
+
+
+def _said_once(view: View) -> list[Topic]:
+    return [topic for topic in topics() if not topic.is_repeat(view, leading_area(view))]
+
+
+def unmapped_areas(view: View, level: str) -> list[Block]:
+    """Tables of cities, of a publisher's own regions, or of a city's counties, which its state's map would dwarf."""
+    if level in view.mappable_levels() and not (
+        level == COUNTY_LEVEL and counties_inside(leading_area(view))
+    ):
+        return []
+    return [block for topic in topics() for block in topic.by_area(view, level)]
+
+
+def state_findings(view: View) -> list[Sequence[str]]:
+    """Each topic's sentences about the state, or about the place that leads in its stead."""
+    return [sentences for topic in _said_once(view) if (sentences := topic.finding(view, leading_area(view)))]
+
+
+def trends_title(view: View) -> str:
+    area = leading_area(view)
+    return "Statewide trends" if area == view.state else f"Trends in {view.full_name(area)}"
+
+
+def state_charts(view: View, *, current: bool = True) -> list[Chart]:
+    """Those of the topics that have a finding for the leading area on the day, or else of the others."""
+    area = leading_area(view)
+    chosen = (topic for topic in _said_once(view) if bool(topic.finding(view, area)) == current)
+    return [chart for topic in chosen for chart in charts_of(view, topic, area)]
+
+
+def _standing(view: View, area: str, findings: list[Sequence[str]]) -> list[Block]:
+    """The headline figures, the other findings beside what changed, and the criteria."""
+    tiles = [tile for topic in _said_once(view) for tile in topic.tiles(view, area)[:1]]
+    tiles += [] if is_county(area) else [tile for topic in topics() for tile in topic.county_tiles(view)]
+    in_brief = (
+        [Prose("The other indicators", [("", sentences[0]) for sentences in findings])] if findings else []
+    )
+    words = [*in_brief, *changes(view, area)]
+    return [
+        *not_statewide(view, area),
+        *_behind_the_calendar(view),
+        *stale_notices(view),
+        *([Tiles(tiles)] if tiles else []),
+        *in_pairs(words),
+        *criteria_blocks(view, area),
+    ]
+
+
+def _halves(table: Table) -> list[Table]:
+    """A long table in two, cut between groups."""
+    if len(table.rows) <= _ROWS_IN_ONE_COLUMN:
+        return [table]
+    starts = (table.groups.index(group) for group in table.groups)
+    cut = min(starts, key=lambda start: abs(2 * start - len(table.rows)))
+    return [
+        replace(table, rows=table.rows[:cut], groups=table.groups[:cut]),
+        replace(table, title=f"{table.title}, continued", rows=table.rows[cut:], groups=table.groups[cut:]),
+    ]
+
+
+def _behind_the_calendar(view: View) -> list[Notice]:
+    """Without a chosen day the page opens on the last with data, where every source may look current."""
+    age = (pd.Timestamp(view.results.refresh.published_on) - view.day).days
+    if view.chosen_day or view.is_simulated or age <= days_of_patience(view.settings, "week"):
+        return []
+    text = f"They end on {long_date(view.day)}, {counted(age, 'day')} before these results were computed."
+    return [Notice("The newest data are old", text)]
+
+
+def stale_notices(view: View) -> list[Notice]:
+    stale = stale_sources(view)
+    text = f"There is nothing recent from {joined(stale)}. Older data are left out of the current figures."
+    return [Notice("Out of date", text)] if stale else []
+
+
+def _first_maps(view: View) -> list[Map]:
+    if not is_divided(view) or unmapped_areas(view, COUNTY_LEVEL):
+        return []
+    indicators, area = map_indicators(view, COUNTY_LEVEL), leading_area(view)
+    current = (each for each in indicators if is_worth_mapping(view, each, COUNTY_LEVEL, area))
+    return [state_map(view, each, COUNTY_LEVEL).map for each in islice(current, _MAPS_SHOWN)]

@@ -1,1 +1,0 @@
-"""One module a table. Each `Export` defined at the top level of a module here can be exported."""

@@ -1,1 +1,0 @@
-"""Work that changes the store: loading files and refreshing results."""

@@ -1,1 +1,0 @@
-"""Hospital occupancy and admissions, from each source that has them."""

@@ -1,1 +1,0 @@
-"""Rt, and what a line list adds to it."""

@@ -1,1 +1,0 @@
-"""Weekly counts, and a department's percentages. Both give tables of one shape: see `tables.Figures`."""

@@ -1,0 +1,179 @@
+"""Everything that a refresh step may know about one state."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from app.feeds.layout import DEPARTMENT, Source
+from app.feeds.recognise import sources
+from app.geography.areas import counties_of, full_name, is_county, region_code, short_names
+from app.geography.cities import city_of
+from app.geography.population import built_in_population, nearest_estimate_year
+from app.observations import (
+    COUNTY_LEVEL,
+    POPULATION,
+    REGIONS,
+    STATE_LEVEL,
+    Basis,
+    Cadence,
+    Dataset,
+    Observed,
+    Provenance,
+    cumulative_of,
+)
+from app.pipeline.line_lists import StoredList, stored_lists
+from app.settings import Settings
+from app.store.results import TableKey
+from app.store.snapshot import Snapshot
+from indicators.restarts import without_restarts
+
+_BUILT_IN, _LOADED = "the US Census Bureau", "the loaded population file"
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Measures that one source gives together."""
+
+    source: Source
+    basis: Basis
+    cadence: Cadence
+    observed: tuple[Observed, ...]
+    """In the order asked for."""
+    provenance: Provenance = field(default_factory=Provenance)
+    """Of the first, from the latest load that has it."""
+
+
+@dataclass
+class StateInputs:
+    snapshot: Snapshot
+    state: str
+    through: date | None
+    settings: Settings
+    tables: dict[TableKey, pd.DataFrame] = field(default_factory=dict)
+    """The results of the steps that have run so far."""
+
+    @cached_property
+    def observed(self) -> dict[Dataset, Observed]:
+        """Every dataset that has a value by `through`, cut there."""
+        known = {
+            each: self.snapshot.observed(self.state, each) for each in self.snapshot.datasets(self.state)
+        }
+        cut = {each: data.through(self.through) if self.through else data for each, data in known.items()}
+        return {each: _continued(each, data) for each, data in cut.items() if data.listed.to_numpy().any()}
+
+    @cached_property
+    def line_lists(self) -> dict[str, StoredList]:
+        """By disease, those that have a case by `through`."""
+        return stored_lists(self.snapshot, self.state, self.through)
+
+    def diseases(self) -> list[str]:
+        return sorted({dataset.disease for dataset in self.observed if dataset.disease})
+
+    def feeds(self, *wanted: tuple[str, str], cadence: Cadence = "day") -> Iterator[Feed]:
+        """Each source and date basis that has all the wanted (disease, measure) pairs."""
+        for first in self.observed:
+            together = [replace(first, disease=disease, measure=measure) for disease, measure in wanted]
+            if (
+                first == together[0]
+                and first.cadence == cadence
+                and all(each in self.observed for each in together)
+            ):
+                observed = tuple(self.observed[each] for each in together)
+                provenance = self.snapshot.loads_of(self.state, first)[-1].provenance(first)
+                yield Feed(sources()[first.source], first.basis, cadence, observed, provenance)
+
+    @cached_property
+    def last_date(self) -> pd.Timestamp | None:
+        """The last day that any dataset or line list covers."""
+        ends = [data.values.columns[-1] for data in self.observed.values()]
+        return max([*ends, *(pd.Timestamp(each.last_day) for each in self.line_lists.values())], default=None)
+
+    @cached_property
+    def counties(self) -> list[str]:
+        """The state's counties, and any of the other vintage that the data use."""
+        in_use = {area for data in self.observed.values() for area in data.values.index if is_county(area)}
+        in_use |= {area for each in self.line_lists.values() for area in each.cases["area"].dropna().unique()}
+        return sorted(in_use | set(counties_of(self.state, in_use)))
+
+    @cached_property
+    def regions(self) -> dict[str, list[str]]:
+        """The counties of each region, from the latest file of each scheme."""
+        regions = {}
+        for kind in self.snapshot.reference_kinds(self.state):
+            if kind.startswith(REGIONS):
+                links = self.snapshot.latest_reference(self.state, kind, timeless=True)
+                assert links is not None
+                for name, members in links.groupby("region")["area"]:
+                    regions[region_code(self.state, kind.removeprefix(REGIONS), name)] = sorted(members)
+        return regions
+
+    @cached_property
+    def places(self) -> list[str]:
+        """Cities, and a publisher's own regions. They have figures of their own, and are not made of counties."""
+        in_use = {area for data in self.observed.values() for area in data.values.index if area[2:3] == ":"}
+        return sorted(in_use - self.regions.keys())
+
+    @cached_property
+    def areas(self) -> pd.DataFrame:
+        """By code: `name`, `level`, `population`, `population_source` and a region's `counties`."""
+        in_regions = {county for members in self.regions.values() for county in members}
+        population = self._population(sorted({*self.counties, *in_regions}))
+        rows: list[tuple[str, str, str, list[str]]] = [(self.state, full_name(self.state), STATE_LEVEL, [])]
+        rows += [(county, short_names(self.state)[county], COUNTY_LEVEL, []) for county in self.counties]
+        for code, members in self.regions.items():
+            _, scheme, name = code.split(":", 2)
+            rows.append((code, name, scheme, members))
+            population.loc[code] = _combined(population.loc[members])
+        for code in self.places:
+            _, scheme, name = code.split(":", 2)
+            rows.append((code, name, scheme, []))
+        areas = pd.DataFrame(rows, columns=["area", "name", "level", "counties"]).set_index("area")
+        return areas.join(population).astype({"population": float})
+
+    def _population(self, counties: list[str]) -> pd.DataFrame:
+        year = nearest_estimate_year((self.last_date or date.today()).year)
+        table = built_in_population(year).loc[[self.state, *counties]].to_frame()
+        table["population_source"] = _BUILT_IN
+        table = table.reindex([*table.index, *self.places])
+        for code in self.places:
+            if city := city_of(code):
+                table.loc[code] = (city.population, _BUILT_IN)
+        is_state_given = False
+        for loaded in self.snapshot.references(self.state, POPULATION, timeless=True):
+            given = loaded.set_index("area")["population"]
+            given = given[given.index.isin(table.index)]
+            table.loc[given.index, "population"] = given
+            table.loc[given.index, "population_source"] = _LOADED
+            whole = counties_of(self.state, given.index)
+            named = given.index.isin(whole).sum()
+            if self.state in given.index:
+                is_state_given = True
+            elif named and (named == len(whole) or not is_state_given):
+                table.loc[self.state] = _combined(table.reindex(whole))
+        return table
+
+
+def _continued(dataset: Dataset, data: Observed) -> Observed:
+    """A department's running totals may start again each season, in one file or from one file to the next."""
+    if dataset.source != DEPARTMENT.key or not dataset.measure.endswith(cumulative_of("")):
+        return data
+    return replace(data, values=pd.DataFrame(without_restarts(data.values.to_numpy()), *data.values.axes))
+
+
+def _combined(parts: pd.DataFrame) -> tuple[float, str]:
+    return parts["population"].sum(skipna=False), " and ".join(
+        sorted(set(parts["population_source"].dropna()))
+    )
+
+
+@dataclass(frozen=True)
+class Step:
+    run: Callable[[StateInputs], Iterable[tuple[TableKey, pd.DataFrame]]]
+    """Tables that several steps give under one key are stacked."""
+    stage: int = 0
+    """A step that reads `StateInputs.tables` takes a later stage than those that write them."""
+    is_national: bool = False
+    """It gives `statewide_rows`, which other states' reports draw on."""

@@ -1,0 +1,1 @@
+"""Withholding small counts, and whatever could reveal one, from the public."""

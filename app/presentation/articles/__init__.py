@@ -1,1 +1,0 @@
-"""The content of each page, as blocks that the dashboard and the report both draw."""

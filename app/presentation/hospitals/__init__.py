@@ -1,1 +1,0 @@
-"""Hospital occupancy and admissions in words, charts and maps."""

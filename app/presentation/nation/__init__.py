@@ -1,1 +1,0 @@
-"""States side by side."""

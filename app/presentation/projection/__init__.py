@@ -1,1 +1,0 @@
-"""A projection in words and charts, and what it can be trusted for."""

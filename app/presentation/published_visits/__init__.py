@@ -1,1 +1,0 @@
-"""Published percentages of emergency visits, shown with the publisher's own labels."""

@@ -1,1 +1,0 @@
-"""Simulated scenarios, compared."""

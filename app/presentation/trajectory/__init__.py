@@ -1,1 +1,0 @@
-"""Case and death trajectories in words, classes and charts."""

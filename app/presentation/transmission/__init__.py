@@ -1,1 +1,0 @@
-"""Rt, serial intervals and delays in words and charts."""

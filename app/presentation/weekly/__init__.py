@@ -1,1 +1,0 @@
-"""Weekly cases and deaths, and a department's percentages, as words, charts and maps."""

@@ -1,0 +1,121 @@
+"""Reading observations as they were known at some time."""
+
+from collections.abc import Collection
+from dataclasses import asdict
+from datetime import date
+from itertools import accumulate
+
+import pandas as pd
+import sqlalchemy as sa
+
+from app.observations import Dataset, Observed
+from app.store import schema
+from app.store.database import Store
+from app.store.loads import Load, list_loads, read_blocks
+from app.store.packing import unpack
+from app.store.revisions import as_known
+
+
+class Snapshot:
+    """A fixed set of loads. Loads made or withdrawn later do not change what it returns."""
+
+    def __init__(
+        self, store: Store, known_on: date | None = None, load_ids: Collection[int] | None = None
+    ) -> None:
+        """All standing loads, or else exactly `load_ids`, as far as they had been received by `known_on`."""
+        self.store, self.known_on = store, known_on
+        loads = [
+            load
+            for load in list_loads(store)
+            if (load.withdrawn_at is None if load_ids is None else load.id in load_ids)
+        ]
+        loads.sort(key=lambda load: (load.received, load.id))
+        self.is_simulated = any(load.is_simulated for load in loads)
+        self._loads = {load.id: load for load in loads}
+        self.load_ids = list(self._loads)
+        self._precedence = [load.id for load in loads if known_on is None or load.received <= known_on]
+
+    def states(self) -> list[str]:
+        """Those with observations or reference tables."""
+        known = set(self._precedence)
+        tables = (schema.observation_blocks, schema.reference_tables)
+        with self.store.reading() as connection:
+            rows = connection.execute(sa.union(*(sa.select(each.c.state, each.c.load_id) for each in tables)))
+            return sorted({state for state, load_id in rows if load_id in known})
+
+    def datasets(self, state: str) -> list[Dataset]:
+        blocks, known = schema.observation_blocks, set(self._precedence)
+        query = sa.select(*blocks.c["load_id", "source", "disease", "measure", "basis", "cadence"])
+        with self.store.reading() as connection:
+            rows = connection.execute(query.where(blocks.c.state == state))
+            return sorted({Dataset(*key) for load_id, *key in rows if load_id in known})
+
+    def observed(self, state: str, dataset: Dataset) -> Observed:
+        """`dataset` must be one of `datasets(state)`."""
+        with self.store.reading() as connection:
+            return as_known(read_blocks(connection, state, dataset), dataset.cadence, self._precedence)
+
+    def loads_of(self, state: str, dataset: Dataset) -> list[Load]:
+        """Those that hold any of it, in the order received."""
+        query = sa.select(schema.observation_blocks.c.load_id).filter_by(state=state, **asdict(dataset))
+        with self.store.reading() as connection:
+            holding = set(connection.scalars(query))
+        return [self._loads[load_id] for load_id in self._precedence if load_id in holding]
+
+    def revised_versions(self, state: str, dataset: Dataset, most: int, days: int) -> list[Observed]:
+        """The dataset as it stood after earlier loads that ended up to `days` before it now does.
+
+        Only those whose last days a later load gave again, since no others can show how days fill up.
+        """
+        order = [load.id for load in self.loads_of(state, dataset)]
+        if len(order) < 2:
+            return []
+        with self.store.reading() as connection:
+            blocks = read_blocks(connection, state, dataset)
+        spans = {each.load_id: (each.coverage["first"].min(), each.coverage["last"].max()) for each in blocks}
+        firsts, lasts = zip(*(spans[load_id] for load_id in order), strict=True)
+        ends, week = list(accumulate(lasts, max)), pd.Timedelta(weeks=1)
+        loads_by_end = {
+            end: count
+            for count, end in enumerate(ends[:-1], 1)
+            if 0 < (ends[-1] - end).days <= days and min(firsts[count:]) <= end - week
+        }
+        return [
+            as_known(blocks, dataset.cadence, order[:count]) for count in [*loads_by_end.values()][-most:]
+        ]
+
+    def reference_kinds(self, state: str) -> list[str]:
+        tables, standing = schema.reference_tables, set(self.load_ids)
+        with self.store.reading() as connection:
+            rows = connection.execute(
+                sa.select(tables.c.kind, tables.c.load_id).where(tables.c.state == state)
+            )
+            return sorted({kind for kind, load_id in rows if load_id in standing})
+
+    def references(self, state: str, kind: str, *, timeless: bool = False) -> list[pd.DataFrame]:
+        """Every known version of a reference table, the latest last.
+
+        A `timeless` kind, such as population, holds no news: before any version was received, the first applies.
+        """
+        return [self._reference(state, kind, each) for each in self._versions(state, kind, timeless)]
+
+    def latest_reference(self, state: str, kind: str, *, timeless: bool = False) -> pd.DataFrame | None:
+        """The last of `references`, without reading the others."""
+        versions = self._versions(state, kind, timeless)
+        return self._reference(state, kind, versions[-1]) if versions else None
+
+    def _versions(self, state: str, kind: str, timeless: bool) -> list[int]:
+        query = sa.select(schema.reference_tables.c.load_id).filter_by(state=state, kind=kind)
+        with self.store.reading() as connection:
+            stored = set(connection.scalars(query))
+        versions = [load_id for load_id in self._precedence if load_id in stored]
+        if timeless and not versions:
+            return [load_id for load_id in self.load_ids if load_id in stored][:1]
+        return versions
+
+    def _reference(self, state: str, kind: str, load_id: int) -> pd.DataFrame:
+        query = sa.select(schema.reference_tables.c.content).filter_by(
+            state=state, kind=kind, load_id=load_id
+        )
+        with self.store.reading() as connection:
+            return unpack(connection.execute(query).scalar_one())

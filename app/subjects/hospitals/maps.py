@@ -1,0 +1,56 @@
+"""Occupancy by county or region. The classes are ours."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import pandas as pd
+
+from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
+from app.blocks.palette import ORANGES, Shade
+from app.blocks.words import capitalised, number
+from app.subjects.hospitals.results import SERIES
+from app.subjects.hospitals.words import BEDS, OF_DISEASE, label
+from indicators.capacity import Measure
+
+_BOUNDS = {
+    Measure.INPATIENT: (60, 70, 80, 90),
+    Measure.ICU: (60, 70, 80, 90),
+    Measure.INPATIENT_DISEASE: (2, 5, 10, 15),
+    Measure.VENTILATOR: (20, 40, 60, 80),
+    Measure.VENTILATOR_DISEASE: (5, 10, 20, 40),
+}
+
+
+def _shades(bounds: Sequence[int]) -> list[Shade]:
+    between = [f"Over {low}% to {high}%" for low, high in pairwise(bounds)]
+    names = [f"Up to {bounds[0]}%", *between, f"Over {bounds[-1]}%"]
+    return [Shade(name, colour) for name, colour in zip(names, ORANGES, strict=True)]
+
+
+def _indicator(measure: Measure) -> MapIndicator:
+    bounds = _BOUNDS[measure]
+    shades, high = _shades(bounds), bounds[-2]
+
+    def headline(rows: pd.DataFrame, of_all: str) -> str:
+        count = (rows["estimate"] > high).sum()
+        use = "are used by patients with the disease" if measure in OF_DISEASE else "are in use"
+        return f"In {number(count) if count else 'none'} {of_all}, over {high}% of {BEDS[measure]} {use}."
+
+    return MapIndicator(
+        f"hospital_{measure}",
+        capitalised(label(measure)),
+        f"Percent of {BEDS[measure]}, by where the hospitals are",
+        SERIES[measure],
+        shades,
+        lambda rows: by_upper_bounds(rows["estimate"], bounds, shades),
+        [
+            Figure("estimate", "Percent", 1),
+            Figure("hospitals", "Hospitals reporting"),
+            Figure("response_rate", "Percent reporting"),
+        ],
+        headline,
+        "No data means no hospital with such capacity, or too few reports.",
+    )
+
+
+MAPS = {measure: _indicator(measure) for measure in Measure}

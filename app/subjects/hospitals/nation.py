@@ -1,0 +1,83 @@
+"""The states by weekly admissions."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from app.blocks import Cell
+from app.blocks.classes import bounded_shades
+from app.blocks.flags import flag_labels
+from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
+from app.blocks.nation import (
+    AcrossStates,
+    Comparison,
+    common_week,
+    median_sentence,
+    rising_sentence,
+    swatch,
+    weekly_comparison,
+)
+from app.blocks.palette import ORANGES, STALLED, Shade
+from app.blocks.view import View
+from app.feeds.hospitals import ADMISSIONS
+from app.subjects.hospitals.admissions import TRENDS, count
+from app.subjects.hospitals.results import SERIES
+from indicators.trends import Trend
+
+_RATE_BOUNDS = (1, 3, 10, 20)
+_RATE_SHADES = bounded_shades(_RATE_BOUNDS, ORANGES)
+_INCOMPLETE = Shade("Incomplete count", STALLED.colour, "warning", is_thin=True)
+_RATE = Figure("rate", "Per 100,000", 2)
+
+
+def _is_complete(rows: pd.DataFrame) -> pd.Series:
+    return (rows["flags"] == 0) & ~rows["voluntary"] & (rows["least"] == rows["most"]) & rows["rate"].notna()
+
+
+def _rate_shades(rows: pd.DataFrame) -> list[Shade]:
+    shades = by_upper_bounds(rows["rate"].fillna(0), _RATE_BOUNDS, _RATE_SHADES)
+    return [each if whole else _INCOMPLETE for each, whole in zip(shades, _is_complete(rows), strict=True)]
+
+
+_RATE_MAP = MapIndicator(
+    "admissions",
+    "Hospital admissions",
+    "Per 100,000 residents in the week",
+    SERIES[ADMISSIONS],
+    _RATE_SHADES,
+    _rate_shades,
+    [_RATE],
+)
+_ADMISSIONS_TREND_MAP = replace(
+    _RATE_MAP,
+    key="admissions_trend",
+    title="Trend in admissions",
+    unit="By StatePulse's test of the latest weeks",
+    shades=list(TRENDS.values()),
+    classify=lambda rows: [TRENDS[Trend(code)] for code in rows["trend"]],
+)
+
+
+def compare_admissions(view: View, table: pd.DataFrame) -> Comparison | None:
+    rows = common_week(view, SERIES[ADMISSIONS], table)
+    if rows.empty:
+        return None
+    rates, trends = rows.loc[_is_complete(rows), "rate"], rows["trend"]
+    lede = [median_sentence(rates, f"{_RATE.text(rates.median())} per 100,000 residents", rows)]
+    if judged := (trends != Trend.INSUFFICIENT_DATA).sum():
+        lede.append(rising_sentence("Admissions are", (trends == Trend.INCREASING).sum(), judged))
+    if len(rates) < len(rows):
+        lede.append(f"Incomplete counts are not ranked ({len(rows) - len(rates)} of {len(rows)}).")
+    if rows[["hospitals", "response_rate"]].isna().all(axis=None):
+        lede.append("The files do not say how many hospitals reported, so any rate may be too low.")
+    columns: dict[str, list[str | Cell]] = {
+        "Admissions": [Cell(count(row), detail=flag_labels(row["flags"])) for _, row in rows.iterrows()],
+        _RATE.label: rates.reindex(rows.index).map(_RATE.text).tolist(),
+        "Trend": [swatch(TRENDS[Trend(code)]) for code in trends],
+    }
+    figure = f"rate of {view.disease_name} hospital admissions"
+    maps = [_RATE_MAP, *([_ADMISSIONS_TREND_MAP] if judged else [])]
+    return weekly_comparison(view, rows, rates, ("admissions", figure), lede, maps, columns)
+
+
+COMPARED = AcrossStates(30, [ADMISSIONS], lambda view, tables: compare_admissions(view, tables[ADMISSIONS]))

@@ -1,0 +1,1 @@
+"""How the results tables of hospitals are made."""

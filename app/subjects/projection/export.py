@@ -1,0 +1,50 @@
+"""A projection in the hubverse layout for model output."""
+
+import io
+
+import numpy as np
+import pandas as pd
+from flask import Blueprint, Response, send_file
+
+from app.errors import UserError
+from app.exports.formats import WRITERS
+from app.subjects.projection.method.quantiles import LEVELS, quantiles
+from app.subjects.projection.stored import Projection, read_projection
+from app.web.site import current_site
+
+MODEL_ID = "StatePulse-simulated"
+"""Hubs take no further column, so this is what says that the figures are simulated."""
+TARGET = "wk inc covid case"
+
+
+def hubverse_table(projection: Projection) -> pd.DataFrame:
+    parts = []
+    for scenario in projection.scenarios:
+        cases = projection.weekly("cases", scenario)
+        columns = {
+            "model_id": MODEL_ID,
+            "reference_date": projection.day,
+            "scenario_id": scenario,
+            "target": TARGET,
+            "horizon": np.repeat(np.arange(cases.shape[1]) + 1, len(LEVELS)),
+            "target_end_date": cases.columns.repeat(len(LEVELS)),
+            "location": projection.run.state,
+            "output_type": "quantile",
+            "output_type_id": np.tile(LEVELS, cases.shape[1]),
+            "value": quantiles(cases.to_numpy()).T.ravel().round().astype(int),
+        }
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+routes = Blueprint("projection", __name__)
+
+
+@routes.get("/projection/<digest>.csv")
+def hubverse(digest: str) -> Response:
+    try:
+        projection = read_projection(current_site().store, digest)
+    except UserError as error:
+        return Response(str(error), 404, mimetype="text/plain")
+    content = io.BytesIO(WRITERS["csv"](hubverse_table(projection)))
+    return send_file(content, as_attachment=True, download_name=f"{projection.day:%Y-%m-%d}-{MODEL_ID}.csv")

@@ -1,0 +1,1 @@
+"""From recent cases to simulated paths, with no store."""

@@ -1,0 +1,145 @@
+"""The parts of the page that change as replicates arrive."""
+
+from typing import Any
+
+import pandas as pd
+from dash import dcc, html
+
+from app.blocks import Article, Notice
+from app.blocks.words import long_date
+from app.briefing.runs import WORKER_COMMAND
+from app.geography.areas import full_name, states
+from app.store.jobs import awaits_worker
+from app.subjects.scenarios import names
+from app.subjects.scenarios.article import background, before_maps, findings
+from app.subjects.scenarios.compared import Comparison
+from app.subjects.scenarios.controls.selection import Selection
+from app.subjects.scenarios.maps import county_maps
+from app.subjects.scenarios.queue import Progress
+from app.web.access import may_change
+from app.web.components import attributes, card, card_head, draw, draw_article, field
+from app.web.url_state import UrlState
+
+_EPOCH = pd.Timestamp(0)
+_DOWNLOADS = {
+    names.SUMMARY: "Outcomes",
+    names.OUTCOMES: "Each replicate",
+    names.DAILY: "Daily: state, regions and ages",
+    names.COUNTY_DAILY: "Daily: counties",
+    names.COUNTY_AGE_DAILY: "Daily: counties by age",
+    names.CAPACITY: "Against capacity",
+}
+
+
+def drawn_from(selection: Selection) -> list[str]:
+    """Changes exactly when the results must be drawn again."""
+    runs = [f"{each.run.digest} {each.run.replicates}" for each in selection.standings if each.run]
+    return [*runs, str(selection.is_running)]
+
+
+def answer_and_results(selection: Selection) -> tuple[list[Any], list[Any]]:
+    """While a run is under way little is drawn, so that the browser is free to show each answer at once."""
+    url, last = selection.url, selection.standings[-1]
+    if selection.edited and last.is_running and last.run is None:
+        headline = f"Simulating “{selection.titles[last.key]}” in {full_name(url.state)}."
+        return draw_article(Article(headline), url), []
+    comparison = selection.comparison()
+    if comparison is None:
+        headline = f"There are no results yet for these scenarios in {full_name(url.state)}."
+        lede = "A simulation needs no loaded data. Its first answer takes a few seconds."
+        return draw_article(Article(headline, lede), url), []
+    answer, *blocks = draw_article(findings(comparison), url)
+    if selection.is_running:
+        return [answer], blocks
+    return [answer], [
+        *blocks,
+        *(draw(block, url) for block in before_maps(comparison)),
+        html.Div(field("Move the date", _slider(comparison), "slider"), className="toolbar"),
+        dcc.Store(id="scenario-day-shown", data=day_number(comparison.day)),
+        html.Div(maps(comparison, url), id="scenario-maps", className="scenario-stack"),
+        *(draw(block, url) for block in background(comparison)),
+        _downloads(comparison),
+    ]
+
+
+def maps(comparison: Comparison, url: UrlState) -> list[Any]:
+    return [draw(block, url) for block in county_maps(comparison)]
+
+
+def day_number(day: pd.Timestamp) -> int:
+    return (day - _EPOCH).days
+
+
+def _slider(comparison: Comparison) -> dcc.Slider:
+    first, last = comparison.mapped.period
+    return dcc.Slider(
+        id="scenario-day",
+        min=day_number(first),
+        max=day_number(last),
+        marks={day_number(day): long_date(day) for day in (first, last)},
+        value=day_number(comparison.day),
+        step=1,
+        included=False,
+        allow_direct_input=False,
+        updatemode="mouseup",
+        tooltip={"transform": "dayLabel"},
+    )
+
+
+def _downloads(comparison: Comparison) -> Any:
+    postal = states()[comparison.state].postal
+    lists = []
+    for each in comparison.runs:
+        stored = {*each.tables, *([names.COUNTY_AGE_DAILY] if each.run.is_complete else [])}
+        links = [
+            html.Li(html.A(label, href=f"/download/scenarios/{each.key}/{table}.csv?state={postal}"))
+            for table, label in _DOWNLOADS.items()
+            if table in stored
+        ]
+        lists.append(html.Div([html.H3(each.title), html.Ul(links, className="actions")]))
+    head = card_head("Download the simulated results", "CSV files, for every region and county")
+    return card(head, *lists, class_name="scenario-downloads")
+
+
+def status(selection: Selection) -> list[Any]:
+    """A line for each scenario that is not settled."""
+    url, standings = selection.url, selection.standings
+    no_worker = any(each.job and awaits_worker(url.site.store, each.job) for each in standings)
+    lines = [
+        _line(selection.titles[each.key], each, no_worker)
+        for each in standings
+        if each.is_running or not each.is_settled
+    ]
+    notices = []
+    if no_worker:
+        notices.append(
+            Notice("No worker is running", "The run will start when one does.", command=WORKER_COMMAND)
+        )
+    if can_run(selection) and not may_change():
+        notices.append(Notice("Only an analyst can run scenarios", "Ask one to open this link.", "neutral"))
+    return [
+        *([html.Ul(lines, className="card scenario-jobs")] if lines else []),
+        *(draw(each, url) for each in notices),
+    ]
+
+
+def can_run(selection: Selection) -> bool:
+    return any(not (each.is_settled or each.is_running or each.refusal) for each in selection.standings)
+
+
+def _line(title: str, standing: Progress, no_worker: bool) -> html.Li:
+    job, bar = standing.job, None
+    if job and standing.is_running:
+        text = "Waiting for a worker" if no_worker else job.message or "Waiting for its turn"
+        bar = html.Progress(value=str(job.progress), max="1", **attributes(aria_label=f"Progress of {title}"))
+    elif standing.refusal:
+        text = f"It cannot be run here. {standing.refusal}"
+    elif job and job.status == "failed":
+        text = f"It failed. {job.message}"
+    elif job and job.status == "cancelled":
+        text = "Cancelled"
+    else:
+        text = (
+            "Not run yet" if standing.run is None else "Unfinished" if standing.is_current else "Out of date"
+        )
+    return html.Li([html.B(title), html.Span(text), bar])

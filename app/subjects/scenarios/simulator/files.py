@@ -1,0 +1,47 @@
+"""Reading scenarios and presets, built in or from a user's TOML files."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from app.errors import UserError
+from app.resources import ASSETS
+from app.subjects.scenarios.simulator.errors import as_user_error
+from sim import Scenario
+
+_SCENARIOS = ASSETS / "scenarios"
+_PRESETS = _SCENARIOS / "presets"
+_PRESET_SECTIONS = ("disease", "contacts", "seeding", "hospital")
+
+STUDY_SCENARIOS = ("ni", "sc", *(f"s{number}" for number in range(1, 10)))
+PRESETS = ("georgia-2020", "as-stated")
+DEFAULT_PRESET = PRESETS[0]
+
+
+def load_scenario(scenario: str | Path, preset: str | Path = DEFAULT_PRESET) -> Scenario:
+    """Each is a built-in name or a TOML file. Parameters in the scenario override the preset's."""
+    parameters = _read(preset, "preset", PRESETS, _PRESETS)
+    if unknown := sorted(set(parameters).difference(_PRESET_SECTIONS)):
+        raise UserError(
+            f"Preset {preset}: {', '.join(unknown)} is not one of its sections "
+            f"({', '.join(_PRESET_SECTIONS)})."
+        )
+    settings = _read(scenario, "scenario", STUDY_SCENARIOS, _SCENARIOS)
+    with as_user_error(f"Scenario {scenario} with preset {preset}: "):
+        return Scenario.from_settings({"name": Path(scenario).stem}, parameters, settings)
+
+
+def _read(source: str | Path, kind: str, built_in: tuple[str, ...], folder: Path) -> dict[str, Any]:
+    file = folder / f"{source}.toml" if source in built_in else Path(source)
+    try:
+        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
+    except FileNotFoundError:
+        raise UserError(
+            f"There is no {kind} {str(source)!r}. Give a TOML file or one of {', '.join(built_in)}."
+        ) from None
+    except OSError as error:
+        raise UserError(f"The {kind} file {source} cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise UserError(f"The {kind} file {source} is not UTF-8 text.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"The {kind} file {source} is not valid TOML: {error}.") from None

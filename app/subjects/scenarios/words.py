@@ -1,0 +1,40 @@
+"""What a reader must know before acting on a simulation."""
+
+from collections.abc import Sequence
+
+from app.blocks import Notice
+from app.blocks.words import counted, joined
+from app.store.simulations import Run
+from sim.scenario import POLICIES, Scenario
+
+COARSEST_SCALE = 30
+
+
+def _span(values: Sequence[float]) -> str:
+    return f"{min(values):,g}" if min(values) == max(values) else f"{min(values):,g} to {max(values):,g}"
+
+
+def simulated_label(runs: Sequence[Run]) -> str:
+    counts, scales = [run.replicates for run in runs], [run.request["scale"] for run in runs]
+    replicates = counted(1, "replicate") if max(counts) == 1 else f"{_span(counts)} replicates"
+    people = "person" if max(scales) == 1 else f"{_span(scales)} people"
+    return f"Simulated, not observed: {replicates}, one agent for every {people}."
+
+
+def coarse_scale(runs: Sequence[Run]) -> list[Notice]:
+    if all(run.request["scale"] <= COARSEST_SCALE for run in runs):
+        return []
+    text = f"With more than {COARSEST_SCALE} people for each agent, peaks and totals come out too low."
+    return [Notice("The scale is coarse", text)]
+
+
+def late_steps(scenario: Scenario) -> str:
+    """Names the steps dated after the last day, by their keys in a file. Empty if there are none."""
+    late = [
+        f"{policy} on {joined(days)}"
+        for policy in POLICIES
+        if (days := [str(day) for day in sorted(getattr(scenario, policy)) if day > scenario.end])
+    ]
+    if not late:
+        return ""
+    return f"“{scenario.name}” ends on {scenario.end}, so these steps have no effect: {'; '.join(late)}."

@@ -1,0 +1,10 @@
+"""Reproduction numbers, from line lists and from counts: is it growing?"""
+
+from app.declaring import Subject
+
+SUBJECT = Subject(
+    steps=["compute.STEP"],
+    topics=["topics.TOPICS"],
+    exports={"rt": "export.EXPORT"},
+    pages=["page.PAGE"],
+)

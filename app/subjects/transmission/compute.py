@@ -1,0 +1,93 @@
+"""Rt for every area: from the line list if there is one, else from onset curves, else from report counts."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import pandas as pd
+
+from app.feeds.layouts.line_list import SOURCE
+from app.observations import COVID, EVENTS
+from app.pipeline.inputs import StateInputs, Step
+from app.pipeline.line_lists import checked
+from app.pipeline.totals import covered_areas
+from app.resources import ASSETS
+from app.store.results import SOURCES, TableKey
+from app.subjects.transmission.tables import from_line_list
+from app.subjects.transmission.tables.daily_cases import daily_cases
+from app.subjects.transmission.tables.from_counts import estimates_from_counts
+from app.subjects.transmission.tables.names import LIST_FACTS, POLICY_DATES, RT
+
+FAILED, OUT_OF_DATE, NO_INTERVAL = "failed", "out_of_date", "no_interval"
+"""Why a line list was not used, in the column `unused` of `LIST_FACTS`."""
+
+_Tables = list[tuple[str, pd.DataFrame]]
+
+
+def _run(inputs: StateInputs) -> Iterator[tuple[TableKey, pd.DataFrame]]:
+    for disease in sorted({*inputs.diseases(), *inputs.line_lists}):
+        for name, table in _tables(inputs, disease):
+            yield (disease, name), table
+
+
+def _tables(inputs: StateInputs, disease: str) -> _Tables:
+    # The default serial interval is COVID-19's. Another disease needs linked cases to give its own.
+    counts = daily_cases(inputs, disease) if disease == COVID else None
+    tables: _Tables = []
+    listed: list[str] = []
+    if disease in inputs.line_lists:
+        counted_to = (
+            counts.sources.set_index("area")["last_date"] if counts else pd.Series(dtype="datetime64[s]")
+        )
+        try:
+            listed, tables = _from_line_list(inputs, disease, counted_to)
+        except Exception:
+            # No list may stop the other indicators, and the error's text may quote a person.
+            tables = _unused(FAILED)
+    if counts:
+        for estimated in estimates_from_counts(inputs, counts, without=listed):
+            picked = counts.sources[counts.sources["area"].isin(estimated.areas)]
+            tables += [*estimated.tables().items(), (SOURCES, picked.assign(measure=RT))]
+    if tables and len(events := _policy_dates(inputs, disease)):
+        tables.append((POLICY_DATES, events))
+    return tables
+
+
+def _from_line_list(inputs: StateInputs, disease: str, counted_to: pd.Series) -> tuple[list[str], _Tables]:
+    """The areas that the list serves, and its tables. Counts serve where they are much fresher or more whole."""
+    line_list = checked(inputs.line_lists[disease])
+    last_day = pd.Timestamp(line_list.as_of)
+    covered = covered_areas(inputs, line_list)
+    partial = {area for area, is_whole in covered.items() if not is_whole}
+    ahead = (counted_to - last_day).dt.days
+    patience = inputs.settings.stale_days
+    better_counted = counted_to.index[(ahead > patience) | (ahead.index.isin(partial) & (ahead >= -patience))]
+    areas = sorted(set(covered) - set(better_counted))
+    if not areas:
+        return [], _unused(OUT_OF_DATE)
+    estimated, described = from_line_list.estimate(inputs, line_list, areas, partial)
+    if disease != COVID and not described[LIST_FACTS].at[0, "interval_pairs"]:
+        return [], _unused(NO_INTERVAL)
+    source = {"source": SOURCE.key, "title": SOURCE.title, "basis": "onset", "cadence": "day", "measure": RT}
+    sources = pd.DataFrame({"area": areas, **source, "first_date": estimated.days[0], "last_date": last_day})
+    tables = estimated.tables() | described | from_line_list.pair_tables(line_list) | {SOURCES: sources}
+    return areas, list(tables.items())
+
+
+def _unused(reason: str) -> _Tables:
+    return [(LIST_FACTS, pd.DataFrame({"unused": [reason]}))]
+
+
+def _policy_dates(inputs: StateInputs, disease: str) -> pd.DataFrame:
+    """The latest file of the state's own, or else those built in, which are COVID-19's."""
+    if (loaded := inputs.snapshot.latest_reference(inputs.state, EVENTS, timeless=True)) is not None:
+        return loaded
+    built_in = _built_in_policy_dates()
+    return built_in[(built_in["area"] == inputs.state) & (disease == COVID)]
+
+
+@cache
+def _built_in_policy_dates() -> pd.DataFrame:
+    return pd.read_csv(ASSETS / "events.csv", dtype={"area": str}, parse_dates=["date"])
+
+
+STEP = Step(_run, stage=1)

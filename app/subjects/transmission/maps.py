@@ -1,0 +1,91 @@
+"""Rt by county or region."""
+
+from itertools import pairwise
+
+import pandas as pd
+
+from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
+from app.blocks.palette import BLUES, ORANGES, Shade
+from app.blocks.view import View
+from app.blocks.words import long_date, number
+from app.subjects.transmission.results import (
+    CATEGORIES,
+    INTERVAL,
+    SERIES,
+    caveat_shade,
+    growth_shades,
+    is_growing,
+    sources,
+)
+from app.subjects.transmission.tables.names import INSTANT
+from indicators.transmission.parameters import DEFAULTS
+
+_BOUNDS = (0.8, 1.0, 1.2, 1.5)
+_LABELS = [
+    f"Up to {_BOUNDS[0]}",
+    *(f"Over {low} to {high}" for low, high in pairwise(_BOUNDS)),
+    f"Over {_BOUNDS[-1]}",
+]
+_SHADES = [Shade(*each) for each in zip(_LABELS, (BLUES[3], BLUES[1], ORANGES[1], *ORANGES[3:]), strict=True)]
+_FIGURES = [
+    Figure("estimate", "Rt", 2),
+    Figure("cases", "Cases in the week"),
+    Figure("estimate_lower", f"{INTERVAL} from", 2),
+    Figure("estimate_upper", f"{INTERVAL} to", 2),
+]
+_NOTE = f"A week with under {DEFAULTS.fewest_cases} cases gets no estimate."
+
+
+def _by_value(rows: pd.DataFrame) -> list[Shade]:
+    shades = by_upper_bounds(rows["estimate"].fillna(0), _BOUNDS, _SHADES)
+    return [
+        caveat_shade(caveat) if pd.isna(estimate) else shade
+        for shade, estimate, caveat in zip(shades, rows["estimate"], rows["caveat"], strict=True)
+    ]
+
+
+def _headline(claim: str, holds: pd.Series, rows: pd.DataFrame, of_all: str) -> str:
+    count, estimated = holds.sum(), rows["estimate"].notna().sum()
+    week, some = f"In the week to {long_date(rows['date'].max())}", number(count) if count else "none"
+    if not estimated:
+        return f"{week}, none {of_all} had an estimate of Rt."
+    if estimated == len(rows):
+        return f"{week}, {claim} in {some} {of_all}."
+    return f"{week}, {number(estimated)} {of_all} had an estimate, and {claim} in {some} of those."
+
+
+def _data_end(view: View, rows: pd.DataFrame) -> pd.Timestamp:
+    """By onset the last estimate is two weeks older than the data."""
+    estimated, source = rows["date"].max(), sources(view).reindex(rows.index)
+    lagging = source.loc[source["kind"] != "report", "last_date"]
+    if lagging.empty:
+        return estimated
+    return min(lagging.max(), view.day, estimated + pd.Timedelta(days=DEFAULTS.incomplete_onset_days))
+
+
+GROWTH_MAP = MapIndicator(
+    "rt_growth",
+    "Epidemic growth",
+    "CDC's categories, by the chance that Rt is above 1",
+    SERIES[INSTANT],
+    list(CATEGORIES.values()),
+    growth_shades,
+    _FIGURES,
+    lambda rows, of_all: _headline(
+        "infections were growing or likely growing", is_growing(rows), rows, of_all
+    ),
+    _NOTE,
+    _data_end,
+)
+RT_MAP = MapIndicator(
+    "rt",
+    "Reproduction number (Rt)",
+    "People infected by each case; above 1 is growth",
+    SERIES[INSTANT],
+    _SHADES,
+    _by_value,
+    _FIGURES,
+    lambda rows, of_all: _headline("Rt was above 1", rows["estimate"] > 1, rows, of_all),
+    _NOTE,
+    _data_end,
+)

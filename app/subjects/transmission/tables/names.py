@@ -1,0 +1,93 @@
+"""The results tables of transmission. None has a row for a person."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from app.pipeline.frames import long_table
+from indicators.arrays import Booleans, Floats, Integers
+from indicators.quality import NOT_REPORTING, Flag
+from indicators.transmission import Caveat, Growth, Rt
+from indicators.transmission.parameters import DEFAULTS
+from indicators.transmission.windows import near
+
+RT = "rt"
+"""The measure in the `SOURCES` table."""
+CASE, INSTANT = MEASURES = ("case", "instant")
+POLICY_DATES = "policy_dates"
+LIST_FACTS, LIST_PROBLEMS, SENSITIVITY = "list_facts", "list_problems", "rt_sensitivity"
+INTERVALS, INTERVAL_HISTOGRAM, PAIRED_PEOPLE = (
+    "serial_intervals",
+    "serial_interval_histogram",
+    "paired_people",
+)
+DELAYS = "list_delays"
+
+STALLED = "not_reporting"
+_CAVEATS = pd.CategoricalDtype([*(caveat.name.lower() for caveat in Caveat if caveat), STALLED])
+_CATEGORIES = pd.CategoricalDtype([growth.name.lower() for growth in Growth if growth])
+_FLAGS_KEPT = int(Flag.BACKLOG | Flag.WEEKLY_REPORTING | Flag.UNALLOCATED | Flag.PARTIAL_COVERAGE)
+
+
+def rt_table(measure: str) -> str:
+    return f"rt_{measure}"
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """Rt of some areas from one kind of data. Arrays are areas × days."""
+
+    areas: pd.Index
+    days: pd.DatetimeIndex
+    rt: Rt
+    keep: Booleans
+    flags: Integers
+    silent: Booleans
+    """Days with no report where some were to be expected, which a later day may make up for."""
+    curves: dict[str, Floats] = field(default_factory=dict)
+    """Cases by day, which the table of `INSTANT` carries."""
+    report_lag: int = 0
+    """Days after a window in which reports still add to it."""
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {rt_table(measure): self._table(measure) for measure in MEASURES}
+
+    def _stalled(self, measure: str) -> Booleans:
+        ahead = self.report_lag + (DEFAULTS.interval.longest_days if measure == CASE else 0)
+        stalled = (self.flags & int(NOT_REPORTING)) > 0
+        at_the_end = self.silent & (np.cumsum(self.keep[:, ::-1], axis=1)[:, ::-1] == 1)
+        short = self.silent if ahead == 0 else near(at_the_end, 0, ahead)
+        return near(stalled, DEFAULTS.window_days - 1, ahead) | short
+
+    def _table(self, measure: str) -> pd.DataFrame:
+        """`estimate` and its ends are what may be shown. `cases` is NaN where nothing can be said, or not yet."""
+        series = getattr(self.rt, measure)
+        missing = series.caveat == Caveat.MISSING_DAYS
+        correctable = ~np.isnan(series.corrected) | (series.caveat == Caveat.DELAYS_CHANGED)
+        too_recent = series.provisional & ~(series.provisional & correctable).any(axis=0)
+        stalled = self._stalled(measure) & ~missing & ~too_recent
+        caveat = np.where(stalled, len(_CAVEATS.categories), series.caveat).astype(np.int8)
+        sound = caveat == Caveat.NONE
+
+        def shown(values: Floats) -> Floats:
+            return np.where(sound, values, np.nan).astype(np.float32)
+
+        columns = {
+            "mean": series.mean,
+            "lower": series.lower,
+            "upper": series.upper,
+            "estimate": shown(series.corrected),
+            "estimate_lower": shown(series.corrected_lower),
+            "estimate_upper": shown(series.corrected_upper),
+            "provisional": series.provisional,
+            "cases": np.where(missing | too_recent, np.nan, self.rt.cases).astype(np.float32),
+            "flags": self.flags & _FLAGS_KEPT,
+        }
+        if measure == INSTANT:
+            columns |= {name: values.astype(np.float32) for name, values in self.curves.items()}
+        table = long_table(self.areas, self.days, self.keep, columns)
+        category = np.where(sound & (measure == INSTANT), self.rt.category, Growth.NONE)
+        table["category"] = pd.Categorical.from_codes(category[self.keep] - 1, dtype=_CATEGORIES)
+        table["caveat"] = pd.Categorical.from_codes(caveat[self.keep] - 1, dtype=_CAVEATS)
+        return table

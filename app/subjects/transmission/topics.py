@@ -1,0 +1,26 @@
+"""The reproduction number."""
+
+from app.blocks.topic import Topic
+from app.subjects.transmission.article import transmission_article
+from app.subjects.transmission.maps import GROWTH_MAP, RT_MAP
+from app.subjects.transmission.panel import rt_panel
+from app.subjects.transmission.sections import area_section
+from app.subjects.transmission.summary import SUMMARY_LINES, finding, tiles
+from app.subjects.transmission.tables.names import RT
+from app.subjects.transmission.words import METHODS
+
+TOPICS = [
+    Topic(
+        60,
+        {RT: "Rt"},
+        [GROWTH_MAP, RT_MAP],
+        finding,
+        tiles,
+        SUMMARY_LINES,
+        area_blocks=area_section,
+        panel=rt_panel,
+        chapter="Transmission",
+        article=transmission_article,
+        methods=METHODS,
+    ),
+]

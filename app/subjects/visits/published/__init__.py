@@ -1,0 +1,1 @@
+"""Shares of emergency visits as CDC publishes them: percentages and labels, with no counts."""

@@ -1,0 +1,132 @@
+"""One area's published share of visits, and the state's health service areas side by side."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from app.blocks import Block, Cell, Chart, Credit, Layer, Line, SmallCharts, Strip, Table
+from app.blocks.classes import PERIODS_SHOWN
+from app.blocks.palette import NO_DATA
+from app.blocks.seasons import seasons_chart
+from app.blocks.view import Series, View
+from app.blocks.words import counted, joined, long_date, plural, short_date
+from app.feeds.visit_shares import LIMITED, SERVICE_AREAS
+from app.geography.areas import is_county
+from app.observations import COUNTY_LEVEL
+from app.subjects.visits.panels import MOST_PANELS
+from app.subjects.visits.published.maps import (
+    DAILY,
+    DECIMALS,
+    RATING_SHADES,
+    SERVICE_AREA_NOTE,
+    TREND_SHADES,
+    UNIT,
+    WEEKLY,
+    percent_text,
+)
+
+
+def _credit(view: View, series: Series, area: str, history: pd.DataFrame) -> Credit:
+    note = "For the county's health service area." if is_county(area) else ""
+    return view.credit(series, [area], history["percent"].last_valid_index(), note)
+
+
+def _chart(view: View, series: Series, area: str, title: str) -> Chart | None:
+    shown = view.history(series, area).tail(PERIODS_SHOWN[series.cadence])
+    if shown["percent"].isna().all():
+        return None
+    layers: list[Layer] = [Line("Percent of visits", shown.index, shown["percent"])]
+    unit = f"{UNIT}, by {series.cadence}"
+    if shown["trend"].notna().any():
+        shades = [TREND_SHADES.get(label, NO_DATA) for label in shown["trend"]]
+        layers.append(Strip("CDC's trend", shown.index, shades, [*TREND_SHADES.values(), NO_DATA]))
+        unit += "; the band shows CDC's trend"
+    return Chart(title, unit, layers, _credit(view, series, area, shown), DECIMALS)
+
+
+def weekly_chart(view: View, area: str) -> Chart | None:
+    return _chart(view, WEEKLY, area, f"Emergency visits for {view.disease_name}")
+
+
+def daily_chart(view: View, area: str) -> Chart | None:
+    return _chart(view, DAILY, area, f"Daily emergency visits for {view.disease_name}")
+
+
+def comparable_weeks(history: pd.DataFrame) -> pd.Series:
+    """The percentages, without those that CDC calls limited."""
+    return history["percent"].mask(history["trend"] == LIMITED)
+
+
+def published_seasons_chart(view: View, area: str) -> Chart | None:
+    history = view.history(WEEKLY, area)
+    if history.empty:
+        return None
+    weeks = comparable_weeks(history)
+    credit = _credit(view, WEEKLY, area, history.assign(percent=weeks))
+    return seasons_chart(weeks, "Emergency visits against past seasons", UNIT, credit, DECIMALS)
+
+
+def service_areas(view: View) -> pd.Series:
+    """Their names, by county. Empty if the file did not give them."""
+    links = view.table(SERVICE_AREAS)
+    return pd.Series(dtype=str) if links is None else links.set_index("area")["service_area"]
+
+
+def service_area_blocks(view: View) -> list[Block]:
+    """A table of all, and charts of the most populous. Each is shown once, through its largest county."""
+    rows = view.latest(WEEKLY, view.areas_at(COUNTY_LEVEL))
+    if rows.empty:
+        return []
+    rows = rows.join(view.areas[["name", "population"]]).sort_values("population", ascending=False)
+    names = service_areas(view).reindex(rows.index).fillna(rows["name"])
+    members = rows.groupby(names)
+    rows = rows.assign(
+        service_area=names,
+        members=names.map(members["name"].agg(lambda counties: joined(sorted(counties)))),
+        residents=members["population"].transform("sum"),
+    ).drop_duplicates("service_area")
+    credit = view.credit(WEEKLY, rows.index, rows["date"].max(), SERVICE_AREA_NOTE)
+    return [*_panels(view, rows, credit), _table(view, rows, credit)]
+
+
+def _panels(view: View, rows: pd.DataFrame, credit: Credit) -> list[SmallCharts]:
+    largest = rows.nlargest(MOST_PANELS, "residents")
+    charts = [
+        replace(chart, title=name, area=county)
+        for county, name in largest["service_area"].items()
+        if (chart := weekly_chart(view, county))
+    ]
+    title = "The largest health service areas" if len(largest) < len(rows) else "Each health service area"
+    return (
+        [SmallCharts(title, charts, replace(credit, note="Each panel has its own scale."))] if charts else []
+    )
+
+
+def _table(view: View, rows: pd.DataFrame, credit: Credit) -> Table:
+    week = rows["date"].max()
+    labelled = {
+        title: (column, shades)
+        for title, column, shades in (("Level", "rating", RATING_SHADES), ("Trend", "trend", TREND_SHADES))
+        if rows[column].notna().any()
+    }
+
+    def cells(county: str, row: pd.Series) -> list[str | Cell]:
+        shades = (shades.get(row[column], NO_DATA) for column, shades in labelled.values())
+        return [
+            Cell(row["service_area"], area=county, detail=row["members"]),
+            Cell(
+                percent_text(row["percent"]),
+                detail=f"As of {short_date(row['date'])}" if row["date"] < week else "",
+            ),
+            percent_text(row["week_before"]),
+            *(Cell(shade.label, tone=shade.tone) for shade in shades),
+        ]
+
+    return Table(
+        "Health service areas, highest share first",
+        [f"Area and its {plural(view.noun(COUNTY_LEVEL))}", "Share of visits", "The week before", *labelled],
+        [cells(county, row) for county, row in rows.sort_values("percent", ascending=False).iterrows()],
+        (1, 2),
+        f"{counted(len(rows), 'area')} with data, in the week ending {long_date(week)}",
+        credit,
+    )

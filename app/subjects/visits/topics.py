@@ -1,0 +1,79 @@
+"""Emergency visits and testing, from counts."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from app.blocks import Block, Heading
+from app.blocks.outpatient import renamed
+from app.blocks.summary import Criterion, SummaryLine
+from app.blocks.topic import Topic
+from app.blocks.view import View
+from app.subjects.visits.article import CHAPTER, visits_article
+from app.subjects.visits.charts import trend_chart
+from app.subjects.visits.compute import POSITIVITY, VISITS, VOLUME
+from app.subjects.visits.maps import level_map, trend_map
+from app.subjects.visits.published.maps import WEEKLY
+from app.subjects.visits.published.summary import judge_published
+from app.subjects.visits.published.topics import PUBLISHED_TOPIC
+from app.subjects.visits.sections import trend_blocks, trend_charts, trend_finding, trend_tiles
+from app.subjects.visits.signals import signals
+from app.subjects.visits.summary import TESTING_LINES, VISIT_LINES, VISITS_GROUP, judge_testing, judge_visits
+from app.subjects.visits.words import METHODS
+from indicators.trends.shares import DECLINE_DAYS
+
+VISIT_CRITERION = Criterion(
+    10,
+    "criterion_visits",
+    VISITS_GROUP,
+    lambda _: f"{DECLINE_DAYS} days of decreasing share of visits",
+    lambda view: judge_published(view) | judge_visits(view),  # counts, where an area has them
+    (*(signal.series for signal in signals(VISITS)), WEEKLY),
+)
+TESTING_CRITERION = Criterion(
+    30,
+    "criterion_testing",
+    "Test positivity",
+    lambda _: f"{DECLINE_DAYS} days of decreasing positivity, with test volume flat or rising",
+    judge_testing,
+    tuple(signal.series for signal in signals(POSITIVITY)),
+)
+
+
+def _topic(
+    order: int, title: str, measures: Sequence[str], lines: Sequence[SummaryLine], criterion: Criterion
+) -> Topic:
+    def area_blocks(view: View, area: str) -> list[Block]:
+        heading = renamed(view, area, title)
+        blocks = trend_blocks(heading, measures, view, area)
+        return [Heading(heading), *blocks] if blocks else []
+
+    return Topic(
+        order,
+        {
+            signal.series.measure: ("visits" if measures == [VISITS] else title.lower())
+            for signal in signals(measures[0])
+        },
+        [
+            make(signal)
+            for measure in measures
+            for signal in signals(measure)
+            for make in (trend_map, level_map)
+        ],
+        partial(trend_finding, measures),
+        partial(trend_tiles, measures),
+        lines,
+        [criterion],
+        lambda view: trend_charts(measures, view, view.state),
+        area_blocks,
+        panel=lambda view, area: trend_chart(view, measures[0], area),
+        chapter=CHAPTER,
+        article=partial(visits_article, current_only=True),
+        methods=METHODS[measures[0]],
+    )
+
+
+TOPICS = [
+    _topic(30, "Emergency visits", [VISITS], VISIT_LINES, VISIT_CRITERION),
+    _topic(40, "Testing", [POSITIVITY, VOLUME], TESTING_LINES, TESTING_CRITERION),
+    PUBLISHED_TOPIC,
+]

@@ -1,0 +1,1 @@
+"""How the results tables of weekly figures are made."""

@@ -1,1 +1,0 @@
-"""The parts of the Scenarios page. They load numba, so the page imports them when it is first opened."""
