@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+QUICK := tests/indicators tests/sim $(addprefix tests/app/,feeds geography exports pipeline cli)
 
-.PHONY: demo test check
+.PHONY: demo test quick check
 
 demo: .venv/.installed
 	$(BIN)/statepulse demo $(ARGS)
@@ -9,6 +10,10 @@ demo: .venv/.installed
 test: check
 	@$(BIN)/python -m scripts.ensure_browser
 	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
+
+quick: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/pytest -n auto --dist loadfile -q -m "not slow" $(QUICK) $(ARGS)
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .

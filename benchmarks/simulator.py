@@ -27,8 +27,8 @@ ONE_THREAD = dict.fromkeys(
 )
 FIRST_RUN = """
 import time
-from app.simulation.census import built_in_census
-from app.simulation.scenarios import load_scenario
+from app.subjects.scenarios.simulator.census import built_in_census
+from app.subjects.scenarios.simulator.files import load_scenario
 from sim import build_population, simulate
 population, scenario = build_population(built_in_census("GA"), 1000), load_scenario("ni")
 start = time.perf_counter()

@@ -57,6 +57,10 @@ def check(programs: Path, folder: Path) -> None:
     run("report", "--state", "DE", "--out", "report.pdf")
     assert (folder / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "\nni," in run("simulate", "ni", "--state", "DE", "--scale", "200", "--replicates", "2").lower()
+    notebook = (
+        "import statepulse; print(statepulse.open().table('trajectory', state='DE').iloc[-1].new_count)"
+    )
+    assert subprocess.check_output([programs / "python", "-P", "-c", notebook], **here).strip() == "117"
     assert not (folder / "imported").exists(), "a file in the current folder was imported"
 
 

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -29,3 +30,24 @@ def pytest_runtest_makereport():
 @pytest.fixture
 def product(tmp_path):
     return Product(tmp_path / "home")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"shared_data", "browser", "backend"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.hookimpl(wrapper=True, trylast=True)
+def pytest_runtest_teardown(item, nextitem):
+    """Whatever a test left open is collected, and so reported, before the next one begins.
+
+    What survives is frozen, which keeps each collection quick, until the module's own fixtures are gone.
+    """
+    result = yield
+    item.funcargs.clear()
+    if nextitem is None or nextitem.module is not item.module:
+        gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+    return result

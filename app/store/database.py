@@ -27,6 +27,13 @@ class StoreError(UserError):
     """The database refused or could not be reached. The transaction was rolled back."""
 
 
+class _Pool:
+    """Shared by a store and its copies. When the last of them is dropped, their idle connections are closed."""
+
+    def __init__(self, engine: sa.Engine) -> None:
+        weakref.finalize(self, engine.dispose)
+
+
 class Store:
     """A database, created or migrated to this version's schema on opening."""
 
@@ -40,13 +47,12 @@ class Store:
             raise StoreError(f"The store cannot be opened: {error}") from error
         self._author: Callable[[], Author] = system_user
         self._plain_engine = self.engine
-        # A store that is dropped closes its connections, which the driver would otherwise report as leaked.
-        weakref.finalize(self.engine, self.engine.pool.dispose)
+        self._pool = _Pool(self.engine)
         self._migrate()
 
     def close(self) -> None:
         """It opens connections again if it is used again."""
-        self._plain_engine.pool.dispose()
+        self._plain_engine.dispose()
 
     def written_by(self, author: Callable[[], Author]) -> "Store":
         """The same store. Before each write, `author` says who is writing, or raises to refuse it."""

@@ -71,10 +71,11 @@ def simulate(
     options = {"scale": scale, "replicates": replicates, "seed": seed, "disease": disease and disease.value}
     requests = [request_of(store, state, name, preset, cases_on, options) for name in scenarios]
     warn_of_late_steps(requests)
-    runs = list(run_with_progress(store, settings, requests, scheduler))
+    table, runs, late = summary_table(
+        store, requests, run_with_progress(store, settings, requests, scheduler)
+    )
     if record:
         _write_record(store, settings, requests, record)
-    table, late = summary_table(store, requests, runs)
     seeds = " and ".join(dict.fromkeys(str(each.seed) for each in requests))
     warn(f"{simulated_label(runs)} {full_name(state)}, seed {seeds}, version {runs[0].version}.")
     for notice in coarse_scale(runs):
@@ -85,16 +86,17 @@ def simulate(
 
 
 def summary_table(
-    store: "Store", requests: Sequence["Request"], runs: Sequence["Run"]
-) -> "tuple[pd.DataFrame, list[str]]":
-    """A row a scenario, and the names of those whose peak may be yet to come."""
+    store: "Store", requests: Sequence["Request"], finishing: Iterable["Run"]
+) -> "tuple[pd.DataFrame, Sequence[Run], list[str]]":
+    """A row a scenario; the runs, each read before the next can displace it; and those whose peak may be to come."""
     import pandas as pd
 
     from app.store.simulations import read_run
     from app.subjects.scenarios.names import SUMMARY
     from app.subjects.scenarios.simulator.study import published_results
 
-    summaries = pd.concat(read_run(store, run.digest, [SUMMARY])[1][SUMMARY] for run in runs)
+    runs, tables = zip(*(read_run(store, run.digest, [SUMMARY]) for run in finishing), strict=True)
+    summaries = pd.concat(each[SUMMARY] for each in tables)
     rows = summaries[summaries["area"] == runs[0].state].assign(
         scenario=[each.scenario.name for each in requests]
     )
@@ -102,7 +104,7 @@ def summary_table(
     counts = [name for name in table.select_dtypes(float) if not name.endswith("percent")]
     table = table.round(dict.fromkeys(table.select_dtypes(float), 3) | dict.fromkeys(counts, 0))
     late = rows.loc[~rows["peak_passed"] & rows["peak_day"].notna(), "scenario"].tolist()
-    return table.astype(dict.fromkeys(counts, int)), late
+    return table.astype(dict.fromkeys(counts, int)), runs, late
 
 
 def request_of(

@@ -21,7 +21,7 @@ AHEAD, BEHIND = "Etc/GMT-14", "Etc/GMT+12"
 
 @pytest.mark.parametrize(("zone", "later_zone"), [(AHEAD, BEHIND), (BEHIND, AHEAD)])
 def test_a_run_is_dated_in_the_zone_and_keeps_that_date(product, monkeypatch, zone, later_zone):
-    monkeypatch.setattr("app.worker.run.defined_in", lambda *_: [])
+    monkeypatch.setattr("app.worker.run.declared", lambda *_: [])
     for suffix in RENDERERS:
         monkeypatch.setitem(RENDERERS, suffix, lambda _: b"")
     product.write("settings.toml", f"state = 'DE'\ntime_zone = '{zone}'")

@@ -9,7 +9,7 @@ from app.feeds.paths import read_paths
 from app.pipeline.load import store_files
 from app.pipeline.preview import preview_files
 from app.store.loads import list_loads
-from app.web.page import alerts
+from app.web.notices import notices_above
 from app.web.site import Site
 from app.web.url_state import url_state
 from tests.made_up import plain_counts, three_epidemics
@@ -48,7 +48,7 @@ def test_their_own_store_refuses_real_data_and_labels_everything(product, real, 
 
     assert product.export("trajectory", "DE")["simulated"].all()
     url = url_state(Site(product.settings, product.store), "")
-    assert "Simulated data" in [notice.title for alert in alerts() for notice in alert.notices(url)]
+    assert "Simulated data" in [notice.title for notice in notices_above(url)]
     product.run("report", "--state", "DE", "--out", product.home / "report.pdf")
     assert all(
         "Simulated data." in page.extract_text() for page in PdfReader(product.home / "report.pdf").pages

@@ -1,7 +1,5 @@
 """Every test here that takes `product` or `store` runs on SQLite and on PostgreSQL."""
 
-import gc
-
 import pytest
 
 from tests.postgres import find_programs, throwaway_cluster
@@ -30,8 +28,7 @@ def new_product(request, tmp_path):
             product.write("settings.toml", f'database_url = "{url}"')
         return product
 
-    yield make
-    gc.collect()  # closes the connections of stores that were dropped
+    return make
 
 
 @pytest.fixture

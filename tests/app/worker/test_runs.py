@@ -33,7 +33,7 @@ DELAWARE = 'state = "DE"\nreport_diseases = ["covid19"]\n'
 def hooks(monkeypatch):
     """In place of the product's own, which would run simulations."""
     found = []
-    monkeypatch.setattr("app.worker.run.defined_in", lambda *_: found)
+    monkeypatch.setattr("app.worker.run.declared", lambda *_: found)
     return found
 
 

@@ -5,7 +5,7 @@ import pytest
 from app.briefing.shortfall import too_few_days
 from app.errors import UserError
 from app.pipeline.suppression.results import suppressed
-from app.web.page import alerts
+from app.web.notices import notices_above
 from app.web.site import Site
 from app.web.url_state import url_state
 from tests.made_up import KENT, plain_counts
@@ -20,7 +20,7 @@ def refreshed(product, daily):
 
 def notices(product):
     url = url_state(Site(product.settings, product.store), "")
-    return " ".join(notice.text for alert in alerts() for notice in alert.notices(url))
+    return " ".join(notice.text for notice in notices_above(url))
 
 
 def test_nothing_is_said_to_be_published_and_each_refusal_gives_the_cause(product):

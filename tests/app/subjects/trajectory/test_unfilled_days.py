@@ -19,7 +19,7 @@ from app.store.results import StateResults
 from app.subjects.trajectory.charts import curve_chart
 from app.subjects.trajectory.maps import STATUS_MAPS
 from app.subjects.trajectory.summary import CASE_CRITERION
-from app.subjects.visits.topics import TESTING_CRITERION, TESTING_TOPIC
+from app.subjects.visits.topics import TESTING_CRITERION, TOPICS
 from tests.made_up import DELAWARE, KENT, NEW_CASTLE, SUSSEX, days, plain_counts, usafacts
 
 DAY = np.arange(70)
@@ -227,7 +227,7 @@ def test_a_weekend_dip_is_no_trend_in_volume(product):
 def test_a_criterion_that_one_slip_in_positives_breaks_is_withheld(product):
     view = publish_tests(product, np.where(DAY == 66, 10 * FALLING, FALLING), LEVEL * 10)
     assert TESTING_CRITERION.judge(view)["10"].met is None
-    assert "hangs on one figure" in TESTING_TOPIC.finding(view, "10")[0]
+    assert "hangs on one figure" in TOPICS[1].finding(view, "10")[0]
     assert exported(product, "10", "trends", "--measure", "positivity")["trend"].iloc[-1] == "increasing"
 
 
@@ -256,7 +256,7 @@ def test_an_unfilled_last_week_of_tests_is_left_out(product):
         "unfilled",
     ]
     assert "week ending December 14, 2024, 100 of 2,000" in " ".join(
-        TESTING_TOPIC.finding(product.view("DE"), "10")
+        TOPICS[1].finding(product.view("DE"), "10")
     )
 
 

@@ -173,7 +173,7 @@ def test_a_states_own_policy_dates_are_marked(product):
 
 
 def test_rt_from_counts_does_not_import_numba():
-    code = "import sys, app.jobs.steps.transmission; sys.exit('numba' in sys.modules)"
+    code = "import sys, app.subjects.transmission.compute; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -10,7 +10,7 @@ from app.blocks.palette import STALLED
 from app.briefing.area import area_article
 from app.subjects.visits.article import visits_article
 from app.subjects.visits.charts import trend_chart
-from app.subjects.visits.topics import TESTING_CRITERION, TESTING_TOPIC, VISIT_CRITERION, VISIT_TOPIC
+from app.subjects.visits.topics import TESTING_CRITERION, TOPICS, VISIT_CRITERION
 from indicators.trends import binomial_trends
 from tests.made_up import KENT, NEW_CASTLE, SUSSEX, days
 from tests.product import Product
@@ -78,9 +78,7 @@ def test_the_criteria(delaware):
 
 def test_summary_lines_count_counties(delaware):
     view = delaware.view("DE")
-    values = {
-        line.column: line.values(view).get("10") for line in (*VISIT_TOPIC.summary, *TESTING_TOPIC.summary)
-    }
+    values = {line.column: line.values(view).get("10") for line in (*TOPICS[0].summary, *TOPICS[1].summary)}
     assert [
         values[f"cli_counties_{name}"] for name in ("decreasing", "increasing_or_stable", "without_trend")
     ] == [1, 1, 1]
@@ -131,7 +129,7 @@ def test_a_county_that_stops_reporting_is_no_success(product, silence):
     view = product.view("DE")
     verdicts = TESTING_CRITERION.judge(view)
     assert [verdicts[area].met for area in ("10", NEW_CASTLE, KENT)] == [None, None, False]
-    for indicator in TESTING_TOPIC.maps:
+    for indicator in TOPICS[1].maps:
         if view.has(indicator.series):
             assert state_map(view, indicator, "county").classed.at[NEW_CASTLE, "shade"] == STALLED
     assert "may have stalled" in area_article(view, NEW_CASTLE).headline
