@@ -18,18 +18,11 @@ from app.geography.areas import full_name
 from app.pipeline.inputs import StateInputs
 from app.settings import Settings
 from app.store.snapshot import Snapshot
-from app.subjects.projection.method.backtest import (
-    BACKTEST_FILE,
-    OWN,
-    POOLED,
-    SIMULATOR,
-    backtest_scores,
-    summarise,
-)
+from app.subjects.projection.method import LEVELS, quantiles
 from app.subjects.projection.method.forward import project
 from app.subjects.projection.method.past import weekly_totals
-from app.subjects.projection.method.quantiles import LEVELS, quantiles
 from app.subjects.projection.start import Start, starting_point
+from app.subjects.projection.words import BACKTEST_FILE, OWN, POOLED, SIMULATOR, backtest_scores, summarise
 from app.subjects.scenarios.simulator.census import built_in_census
 from app.subjects.trajectory import compute as trajectory
 from indicators.arrays import Floats

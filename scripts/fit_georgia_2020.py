@@ -14,9 +14,8 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
 from app.subjects.scenarios.simulator.census import built_in_census
-from app.subjects.scenarios.simulator.files import load_scenario
+from app.subjects.scenarios.simulator.files import FITTED_SCENARIOS, load_scenario, published_results
 from app.subjects.scenarios.simulator.runner import run_replicates
-from app.subjects.scenarios.simulator.study import FITTED_SCENARIOS, published_results
 from scripts.packages import ASSETS
 from sim import Population, Results, build_population
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.subjects.projection.method.quantiles import LEVELS, quantiles
+from app.subjects.projection.method import LEVELS, quantiles
 from indicators.arrays import Booleans, Floats
 
 

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from app.subjects.projection.method import LEVELS
 from app.subjects.projection.method.growth import Growth, GrowthParameters, fit_growth
-from app.subjects.projection.method.quantiles import LEVELS
 from indicators.arrays import Floats
 from scripts.projection_scores import covers, weighted_interval_score
 from scripts.projection_trial import WEEKS_AHEAD, loaded_files, tuning_origins

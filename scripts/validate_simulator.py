@@ -10,9 +10,14 @@ import pandas as pd
 
 from app.geography.areas import counties
 from app.subjects.scenarios.simulator.census import built_in_census
-from app.subjects.scenarios.simulator.files import PRESETS, STUDY_SCENARIOS, load_scenario
+from app.subjects.scenarios.simulator.files import (
+    FITTED_SCENARIOS,
+    PRESETS,
+    STUDY_SCENARIOS,
+    load_scenario,
+    published_results,
+)
 from app.subjects.scenarios.simulator.runner import run_replicates
-from app.subjects.scenarios.simulator.study import FITTED_SCENARIOS, published_results
 from sim import Population, Results, build_population
 from tests.reference import reference_folder
 

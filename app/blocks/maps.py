@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from app.blocks import Credit, Map, Notice
-from app.blocks.flags import flag_labels
+from app.blocks.flags import flag_labels, rests_on
 from app.blocks.palette import NO_DATA, Shade
-from app.blocks.unfilled import rests_on
 from app.blocks.view import Series, View
 from app.blocks.words import as_of, long_date, number, plural
 from app.geography.areas import counties_of

@@ -65,3 +65,11 @@ def quality_blocks(view: View) -> list[Block]:
     )
     flags: Block = Row([table, Prose("What the flags mean", meanings)]) if meanings else table
     return [Heading("Sources and their quality"), freshness_table(view), flags]
+
+
+def methods_blocks(view: View) -> list[Block]:
+    loaded = set(view.sources["measure"])
+    points = [point for topic in topics() if not loaded.isdisjoint(topic.measures) for point in topic.methods]
+    return (
+        [Heading("Methods"), Prose("How the figures are made", list(dict.fromkeys(points)))] if points else []
+    )

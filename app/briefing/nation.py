@@ -10,7 +10,7 @@ from app.blocks.nation import AcrossStates, Comparison
 from app.blocks.view import View
 from app.blocks.words import long_date
 from app.declaring import declared
-from app.pipeline.statewide import statewide_table
+from app.pipeline.frames import statewide_table
 
 
 def _compared() -> list[AcrossStates]:

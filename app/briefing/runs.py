@@ -9,7 +9,7 @@ from app.pipeline.schedule import Problem, latest_runs, local, missed_slot, next
 from app.settings import Settings
 from app.store.archive import list_reports
 from app.store.database import Store
-from app.store.jobs import Job, is_stalled
+from app.store.jobs import OPEN, Job, awaits_worker, is_stalled
 
 RUN_COMMAND, WORKER_COMMAND = "statepulse run", "statepulse worker"
 
@@ -104,3 +104,18 @@ def _outcome(store: Store, run: Job) -> Cell:
     if is_stalled(store, run):
         return Cell("Cut off", tone="bad", detail="No worker is running")
     return Cell("Running" if run.status == "running" else "Waiting", tone="neutral")
+
+
+def no_worker(subject: str) -> Notice:
+    return Notice("No worker is running", f"{subject} will start when one does.", command=WORKER_COMMAND)
+
+
+def unfinished(store: Store, job: Job, noun: str, failure: Notice) -> Notice:
+    """Where a refresh or a rebuild stands until it is done."""
+    if job.status not in OPEN:
+        return failure
+    if awaits_worker(store, job):
+        return no_worker(f"The {noun}")
+    return Notice(
+        f"{noun.capitalize()}ing", f"{job.message.removesuffix('.') or 'Waiting for its turn'}.", "neutral"
+    )

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from app.blocks import Block, Cell, Heading, Prose, Table, Tile, Tiles
-from app.blocks.flags import flag_labels
+from app.blocks.flags import day_of, flag_labels, rests_on
 from app.blocks.outpatient import renamed
 from app.blocks.palette import Tone
 from app.blocks.summary import Criterion, SummaryLine, Verdict
 from app.blocks.topic import topics
-from app.blocks.unfilled import day_of, rests_on
 from app.blocks.view import Series, View
 from app.blocks.words import BLANK, as_of, beside, capitalised, joined, long_date, short_date
 from app.observations import COUNTY_LEVEL

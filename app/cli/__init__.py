@@ -1,12 +1,14 @@
 """The `statepulse` command. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
 
 import typer
 
-from app.cli import archive, backup, data, export, fetch, report, serving, users, worker
+from app.cli import archive, backup, data, results, serving, users, worker
 from app.declaring import declared
 from app.errors import UserError
 from app.priority import yield_to_readers
@@ -19,7 +21,7 @@ cli = typer.Typer(
     rich_markup_mode=None,
 )
 for commands in (
-    *(each.commands for each in (archive, backup, data, export, fetch, report, serving, users, worker)),
+    *(each.commands for each in (archive, backup, data, results, serving, users, worker)),
     *declared("commands"),
 ):
     cli.add_typer(commands)
@@ -45,6 +47,9 @@ def _options(
 def main() -> None:
     # Our matrices are small: threads only wait on each other, and on a busy machine they stall.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage, so collecting it slows every start and exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if sys.argv[1:2] not in (["serve"], ["demo"]):
         yield_to_readers()
     try:

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.data import load_and_describe, refresh_and_describe
-from app.cli.fetch import fetch_and_describe
+from app.cli.data import fetch_and_describe, load_and_describe, refresh_and_describe
 from app.cli.options import open_store, state_option
 from app.cli.output import announcing_steps, warn
 from app.errors import UserError

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import indicators
 from app import resources
 from app.feeds.paths import files_under
 from app.geography.areas import states
@@ -44,8 +43,7 @@ def mark_ready(settings: Settings) -> None:
 
 
 def _code_fingerprint() -> str:
-    packages = Path(indicators.__file__).parents[1]
-    folders = (packages / "indicators", packages / "sim", Path(resources.__file__).parent / "jobs")
+    folders = (Path(resources.__file__).parents[1] / name for name in ("app", "indicators", "sim"))
     return _fingerprint(file for folder in folders for file in sorted(folder.rglob("*.py")))
 
 

@@ -67,3 +67,8 @@ class Layout:
     """A plain layout, tried only after every publisher's."""
     personal: bool = False
     """Its rows are people, so no cell may be quoted."""
+
+
+def titled(*titles: str) -> Callable[[Header], bool]:
+    """Recognises a file that has all these columns."""
+    return lambda header: header.has(*titles)

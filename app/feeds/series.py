@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.places import Placed
-from app.feeds.tables.numbers import Numbers
+from app.feeds.tables.numbers import Numbers, added
 from app.feeds.tables.sheet import FileError
 from app.observations import CADENCE_DAYS, Cadence
 from indicators.arrays import Integers
@@ -90,3 +90,18 @@ def _refuse_repeats(placed: Placed, keys: Integers, what: str) -> None:
         return f"it is for the same {what} as row {first}. Keep one of them, or add them up."
 
     placed.table.refuse(pd.Index(keys).duplicated(), cause)
+
+
+TEST_MEASURES = ("positive_tests", "positivity_denominator", "tests")
+"""The denominator is positive and negative results, or all tests where a feed gives no negatives."""
+
+
+def laboratory_observations(
+    placed: Placed, dates: np.ndarray, positive: Numbers, tests: Numbers, negative: Numbers | None = None
+) -> dict[str, pd.DataFrame]:
+    """By measure."""
+    denominator = tests if negative is None else added([positive, negative])
+    return {
+        measure: long_observations(placed, dates, numbers)
+        for measure, numbers in zip(TEST_MEASURES, (positive, denominator, tests), strict=True)
+    }

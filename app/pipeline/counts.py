@@ -10,10 +10,9 @@ from app.geography.areas import is_county, unallocated
 from app.observations import Basis, cumulative_of
 from app.pipeline.filling import Filling, days_overdue, filling_of
 from app.pipeline.inputs import Feed, StateInputs
-from app.pipeline.left_out import left_out_flags
 from app.pipeline.picking import REPORT_FIRST, Candidate, pick_sources
 from app.pipeline.totals import totals_to_make
-from indicators.arrays import Floats
+from indicators.arrays import Floats, Integers
 from indicators.completeness import RULES
 from indicators.hidden_counts import middle_of_hidden
 from indicators.quality import (
@@ -214,3 +213,22 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
         areas[shown],
         {name: frame(array) for name, array in doubts.items()},
     )
+
+
+TELLING_SHARE = 0.05
+
+
+def left_out_flags(
+    inputs: StateInputs, feed: Feed, areas: pd.Index, dates: pd.Index, figure: Floats
+) -> Integers:
+    """For `figure`, areas × dates, in its last two weeks. What a county lacks, its regions and state lack too."""
+    if not feed.provenance.left_out:
+        return np.zeros(figure.shape, dtype=np.int32)
+    lacking, has_own_row = pd.Series(0.0, areas), inputs.state in feed.observed[0].values.index
+    for area, _, number, is_in_state in feed.provenance.left_out:
+        regions = [code for code, counties in inputs.regions.items() if area in counties]
+        state = [] if is_in_state or has_own_row else [inputs.state]
+        lacking[areas.isin([area, *regions, *state])] += number
+    is_recent = np.asarray(dates > dates[-1] - pd.Timedelta(days=QUALITY.window_days))
+    tells = lacking.to_numpy()[:, None] > TELLING_SHARE * np.abs(figure)
+    return flag_where(Flag.LEFT_OUT, tells & is_recent)

@@ -1,11 +1,17 @@
-"""The shape of results: one row an area and date."""
+"""The shape of results: one row an area and date, with our figures beside CDC's.
 
-from collections.abc import Mapping
+The plain columns hold what pages show. A row of an unfilled date repeats the last complete one there, and
+`days_unfilled` says how far back that is. Where CDC's own figure is another, it has a column of its own.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from app.store.results import TableKey
 from indicators.arrays import Booleans
+from indicators.quality import Flag
 from indicators.trends import Trend
 
 
@@ -27,3 +33,35 @@ def week_ends(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 
 TREND_CODES = [trend.name.lower() for trend in Trend]
+
+VISITS = "visits"
+"""The measure of the weekly shares that CDC publishes."""
+
+
+def statewide_table(measure: str) -> str:
+    return f"statewide_{measure}"
+
+
+def statewide_rows(
+    state: str, disease: str, measure: str, table: pd.DataFrame, **more: object
+) -> Iterator[tuple[TableKey, pd.DataFrame]]:
+    """Nothing if the table has none. `more` are further columns."""
+    own = table[table["area"] == state]
+    if len(own):
+        yield (disease, statewide_table(measure)), own.astype({"area": str}).assign(**more)
+
+
+def as_cdc(column: str) -> str:
+    return f"cdc_{column}"
+
+
+def cdc_figures(table: pd.DataFrame, columns: Iterable[str]) -> dict[str, pd.Series]:
+    """As CDC would give them, but NaN for what an unfilled date has none of. Categories come as codes."""
+    unfilled = (table["flags"] & int(Flag.UNFILLED)) > 0
+
+    def figure(name: str) -> pd.Series:
+        ours = table[name].cat.codes if table[name].dtype == "category" else table[name]
+        ours = ours.astype(float).mask(unfilled)
+        return table[as_cdc(name)].fillna(ours) if as_cdc(name) in table else ours
+
+    return {name: figure(name) for name in columns}

@@ -7,23 +7,19 @@ from functools import cached_property
 
 import pandas as pd
 
+from app import observations
 from app.feeds.layout import DEPARTMENT, Source
 from app.feeds.recognise import sources
-from app.geography.areas import counties_of, full_name, is_county, region_code, short_names
-from app.geography.cities import city_of
-from app.geography.population import built_in_population, nearest_estimate_year
-from app.observations import (
-    COUNTY_LEVEL,
-    POPULATION,
-    REGIONS,
-    STATE_LEVEL,
-    Basis,
-    Cadence,
-    Dataset,
-    Observed,
-    Provenance,
-    cumulative_of,
+from app.geography.areas import (
+    built_in_population,
+    counties_of,
+    full_name,
+    is_county,
+    nearest_estimate_year,
+    region_code,
+    short_names,
 )
+from app.geography.cities import city_of
 from app.pipeline.line_lists import StoredList, stored_lists
 from app.settings import Settings
 from app.store.results import TableKey
@@ -38,11 +34,11 @@ class Feed:
     """Measures that one source gives together."""
 
     source: Source
-    basis: Basis
-    cadence: Cadence
-    observed: tuple[Observed, ...]
+    basis: observations.Basis
+    cadence: observations.Cadence
+    observed: tuple[observations.Observed, ...]
     """In the order asked for."""
-    provenance: Provenance = field(default_factory=Provenance)
+    provenance: observations.Provenance = field(default_factory=observations.Provenance)
     """Of the first, from the latest load that has it."""
 
 
@@ -56,7 +52,7 @@ class StateInputs:
     """The results of the steps that have run so far."""
 
     @cached_property
-    def observed(self) -> dict[Dataset, Observed]:
+    def observed(self) -> dict[observations.Dataset, observations.Observed]:
         """Every dataset that has a value by `through`, cut there."""
         known = {
             each: self.snapshot.observed(self.state, each) for each in self.snapshot.datasets(self.state)
@@ -72,7 +68,7 @@ class StateInputs:
     def diseases(self) -> list[str]:
         return sorted({dataset.disease for dataset in self.observed if dataset.disease})
 
-    def feeds(self, *wanted: tuple[str, str], cadence: Cadence = "day") -> Iterator[Feed]:
+    def feeds(self, *wanted: tuple[str, str], cadence: observations.Cadence = "day") -> Iterator[Feed]:
         """Each source and date basis that has all the wanted (disease, measure) pairs."""
         for first in self.observed:
             together = [replace(first, disease=disease, measure=measure) for disease, measure in wanted]
@@ -103,11 +99,13 @@ class StateInputs:
         """The counties of each region, from the latest file of each scheme."""
         regions = {}
         for kind in self.snapshot.reference_kinds(self.state):
-            if kind.startswith(REGIONS):
+            if kind.startswith(observations.REGIONS):
                 links = self.snapshot.latest_reference(self.state, kind, timeless=True)
                 assert links is not None
                 for name, members in links.groupby("region")["area"]:
-                    regions[region_code(self.state, kind.removeprefix(REGIONS), name)] = sorted(members)
+                    regions[region_code(self.state, kind.removeprefix(observations.REGIONS), name)] = sorted(
+                        members
+                    )
         return regions
 
     @cached_property
@@ -121,8 +119,13 @@ class StateInputs:
         """By code: `name`, `level`, `population`, `population_source` and a region's `counties`."""
         in_regions = {county for members in self.regions.values() for county in members}
         population = self._population(sorted({*self.counties, *in_regions}))
-        rows: list[tuple[str, str, str, list[str]]] = [(self.state, full_name(self.state), STATE_LEVEL, [])]
-        rows += [(county, short_names(self.state)[county], COUNTY_LEVEL, []) for county in self.counties]
+        rows: list[tuple[str, str, str, list[str]]] = [
+            (self.state, full_name(self.state), observations.STATE_LEVEL, [])
+        ]
+        rows += [
+            (county, short_names(self.state)[county], observations.COUNTY_LEVEL, [])
+            for county in self.counties
+        ]
         for code, members in self.regions.items():
             _, scheme, name = code.split(":", 2)
             rows.append((code, name, scheme, members))
@@ -142,7 +145,7 @@ class StateInputs:
             if city := city_of(code):
                 table.loc[code] = (city.population, _BUILT_IN)
         is_state_given = False
-        for loaded in self.snapshot.references(self.state, POPULATION, timeless=True):
+        for loaded in self.snapshot.references(self.state, observations.POPULATION, timeless=True):
             given = loaded.set_index("area")["population"]
             given = given[given.index.isin(table.index)]
             table.loc[given.index, "population"] = given
@@ -156,9 +159,9 @@ class StateInputs:
         return table
 
 
-def _continued(dataset: Dataset, data: Observed) -> Observed:
+def _continued(dataset: observations.Dataset, data: observations.Observed) -> observations.Observed:
     """A department's running totals may start again each season, in one file or from one file to the next."""
-    if dataset.source != DEPARTMENT.key or not dataset.measure.endswith(cumulative_of("")):
+    if dataset.source != DEPARTMENT.key or not dataset.measure.endswith(observations.cumulative_of("")):
         return data
     return replace(data, values=pd.DataFrame(without_restarts(data.values.to_numpy()), *data.values.axes))
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import pandas as pd
 
-from app.feeds.line_lists.checks import own_counties, problem_notes
+from app.feeds.line_lists.tidy import own_counties, problem_notes
 from app.geography.areas import state_of
 from app.observations import LINE_LIST, PAIRS, Reading
 from app.store.database import Store

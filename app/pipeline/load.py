@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.errors import UserError
-from app.feeds.facilities import is_facility
+from app.feeds.hospitals import is_facility
 from app.feeds.recognise import ReadFile
 from app.feeds.tables.sheet import FileError
 from app.geography.areas import is_county, is_unallocated, state_of, states

@@ -8,28 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from app.feeds.facilities import is_facility
-from app.feeds.hospitals import Part, disease_of
+from app.feeds.hospitals import Part, disease_of, is_facility
 from app.geography.areas import full_name, is_unallocated, state_of
 from app.observations import CADENCE_DAYS, COVID, DISEASES, Cadence, Dataset, Reading, cumulative_of
 from app.store.database import Store
 from app.store.snapshot import Snapshot
+from indicators import suspect
 from indicators.arrays import Floats, Integers
 from indicators.capacity import Item, Measure
-from indicators.suspect import (
-    REACH_DAYS,
-    REACH_WEEKS,
-    Suspects,
-    suspect_counts,
-    suspect_levels,
-    suspect_totals,
-)
 
 _ABOUT_A_FIGURE = (Part.LOWER, Part.UPPER, Part.HOSPITALS, Part.RESPONSE)
 _RUNNING = cumulative_of("")
 _COUNTS_A_POINT = 20
 """Percentages are judged as counts out of 2,000, so a difference of under two points is never suspect."""
-_REACH = {"day": REACH_DAYS, "week": REACH_WEEKS}
+_REACH = {"day": suspect.REACH_DAYS, "week": suspect.REACH_WEEKS}
 _RECENT_DAYS, _FILLING_DAYS = 35, 14
 _MOST_DESCRIBED, _MOST_ROWS = 5, 20
 _CELLS_AT_ONCE = 500_000
@@ -37,16 +29,16 @@ _SUNDAY = 3
 """The first, in days since 1970."""
 
 
-def suspects_in(measure: str, values: Floats, cadence: Cadence) -> Suspects:
+def suspects_in(measure: str, values: Floats, cadence: Cadence) -> suspect.Suspects:
     """By the check that suits a stored measure. `values` are areas × consecutive days or weeks."""
     weekly, subject = cadence == "week", measure.removesuffix(f"_{Part.PERCENT}")
     if measure.endswith(_RUNNING):
-        return suspect_totals(values, weekly=weekly)
+        return suspect.suspect_totals(values, weekly=weekly)
     # From one week to the next, patients with a disease can multiply as its cases do.
     if subject in (*Item, *Measure) and not (disease_of(subject, COVID) and (weekly or subject != measure)):
-        return suspect_levels(values, weekly=weekly)
+        return suspect.suspect_levels(values, weekly=weekly)
     scale = _COUNTS_A_POINT if Part.PERCENT in measure else 1
-    return Suspects(suspect_counts(values * scale, weekly=weekly).usual / scale)
+    return suspect.Suspects(suspect.suspect_counts(values * scale, weekly=weekly).usual / scale)
 
 
 @dataclass(frozen=True)

@@ -11,17 +11,9 @@ from app.blocks.place import leading_area, not_statewide, opened_on_a_place
 from app.blocks.topic import map_indicators, topics
 from app.blocks.view import View
 from app.blocks.words import capitalised, long_date, plural
-from app.briefing.data import data_article, quality_blocks
-from app.briefing.methods import methods_blocks
+from app.briefing import overview
+from app.briefing.data import data_article, methods_blocks, quality_blocks
 from app.briefing.nation import as_one_article, comparisons
-from app.briefing.overview import (
-    county_changes,
-    stale_notices,
-    state_charts,
-    state_findings,
-    trends_title,
-    unmapped_areas,
-)
 from app.briefing.summary import changes, criteria_blocks, summary_table
 from app.observations import COUNTY_LEVEL
 from app.pipeline.totals import counties_inside
@@ -55,12 +47,12 @@ def compose(
     area = leading_area(view)
     chapters = [
         Chapter("Findings", _findings(view, notices)),
-        Chapter("Summary", Article("", blocks=[*summary_table(view, area), *county_changes(view)])),
-        Chapter(trends_title(view), Article("", blocks=in_pairs(state_charts(view)))),
+        Chapter("Summary", Article("", blocks=[*summary_table(view, area), *overview.county_changes(view)])),
+        Chapter(overview.trends_title(view), Article("", blocks=in_pairs(overview.state_charts(view)))),
         *_nation(view, statewide),
         *(_maps(view, level) for level in view.mappable_levels() if is_divided(view, level)),
         *(
-            Chapter(f"By {view.noun(level)}", Article("", blocks=unmapped_areas(view, level)))
+            Chapter(f"By {view.noun(level)}", Article("", blocks=overview.unmapped_areas(view, level)))
             for level in view.levels()
         ),
         *_topic_chapters(view),
@@ -77,10 +69,10 @@ def compose(
 
 
 def _findings(view: View, notices: Sequence[Notice]) -> Article:
-    area, findings = leading_area(view), state_findings(view)
+    area, findings = leading_area(view), overview.state_findings(view)
     none = f"{view.state_name} has no current statewide {view.disease_name} figures on {long_date(view.day)}."
     points = [(first, " ".join(rest)) for first, *rest in findings[1:]]
-    blocks: list[Block] = [*not_statewide(view, area), *notices, *stale_notices(view)]
+    blocks: list[Block] = [*not_statewide(view, area), *notices, *overview.stale_notices(view)]
     blocks += [Prose("", points)] if points else []
     blocks += [*criteria_blocks(view, area), *changes(view, area)]
     return (

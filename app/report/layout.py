@@ -46,10 +46,6 @@ def laid_out(document: Document) -> Data:
     }
 
 
-def _share(width: float, count: int) -> float:
-    return (width - GUTTER * (count - 1)) / count
-
-
 def _legends(legends: Sequence[Sequence[Key]]) -> list[list[Data]]:
     return [[asdict(key) for key in legend] for legend in legends]
 
@@ -96,7 +92,7 @@ class _Flattener:
         """Each area's charts in a row; or, where each has one, several areas in a row."""
         columns = [[chart for chart in column if chart] for column in zip(*panels.values(), strict=True)]
         across = _PANELS_ACROSS if len(columns) == 1 else len(columns)
-        width = _share(WIDTH, across)
+        width = (WIDTH - GUTTER * (across - 1)) / across
 
         def picture(chart: Chart | None) -> str | None:
             return chart_svg(chart, width, 62) if chart else None

@@ -59,7 +59,10 @@ def chooser(choices: Choices) -> html.Section:
             [
                 *(_column(choices, name) for name in shown),
                 field("Keep only the rows with", _dropdown(_id("rows", ""), kept, rows, multi=True)),
-                field("County, city or state, if the file names none", html.Label([_hidden("Place"), place])),
+                field(
+                    "County, city or state, if the file names none",
+                    html.Label([html.Span("Place", className="visually-hidden"), place]),
+                ),
             ],
             className="toolbar",
         ),
@@ -82,10 +85,6 @@ def _rest(mapping: ColumnMapping) -> dict[str, Any]:
 
 def _id(section: str, key: str) -> dict[str, str]:
     return {"map": section, "key": key, "kind": "control"}
-
-
-def _hidden(text: str) -> html.Span:
-    return html.Span(text, className="visually-hidden")
 
 
 def _column(choices: Choices, name: str) -> html.Div:

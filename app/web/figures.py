@@ -8,21 +8,7 @@ import numpy as np
 import pandas as pd
 from plotly.colors import hex_to_rgb
 
-from app.blocks import (
-    Band,
-    Bars,
-    Chart,
-    Event,
-    Layer,
-    Level,
-    Line,
-    Period,
-    Points,
-    Strip,
-    Values,
-    lone_values,
-    unbroken_runs,
-)
+from app import blocks
 from app.blocks.palette import BAND_OPACITY, GREY, GRID, INK, MUTED, RULE
 
 Json = dict[str, Any]
@@ -69,8 +55,8 @@ def stepped_colours(colours: list[str]) -> Json:
     return {"colorscale": steps, "zmin": -0.5, "zmax": len(colours) - 0.5, "showscale": False}
 
 
-def chart_figure(chart: Chart, *, small: bool = False) -> Json:
-    has_strip = any(isinstance(layer, Strip) for layer in chart.layers)
+def chart_figure(chart: blocks.Chart, *, small: bool = False) -> Json:
+    has_strip = any(isinstance(layer, blocks.Strip) for layer in chart.layers)
     axis = {"fixedrange": True, "automargin": True, "zeroline": False}
     x_axis = axis | {
         "showgrid": False,
@@ -102,7 +88,7 @@ def chart_figure(chart: Chart, *, small: bool = False) -> Json:
     return {"data": traces, "layout": layout}
 
 
-def _short_span(chart: Chart) -> Json:
+def _short_span(chart: blocks.Chart) -> Json:
     """Left to itself, Plotly marks hours or milliseconds on an axis of a few days."""
     days = [np.asarray(x, "datetime64[D]") for layer in chart.layers if len(x := getattr(layer, "x", ()))]
     if not days:
@@ -118,21 +104,21 @@ def _trace(kind: str, **properties: Any) -> Json:
     return {"type": kind, **properties}
 
 
-def _x(values: Values) -> np.ndarray:
+def _x(values: blocks.Values) -> np.ndarray:
     array = np.asarray(values)
     return array.astype("datetime64[D]").astype(str) if array.dtype.kind == "M" else array
 
 
-def _y(values: Values) -> np.ndarray:
+def _y(values: blocks.Values) -> np.ndarray:
     return np.asarray(values, dtype=float)
 
 
-def _traces(layer: Layer, chart: Chart) -> list[Any]:
+def _traces(layer: blocks.Layer, chart: blocks.Chart) -> list[Any]:
     """`meta` is the trace's column title in the chart's CSV."""
-    if isinstance(layer, Level | Period | Event):
+    if isinstance(layer, blocks.Level | blocks.Period | blocks.Event):
         return []
     x, name = _x(layer.x).tolist(), plain(layer.name)
-    if isinstance(layer, Strip):
+    if isinstance(layer, blocks.Strip):
         shades = list({shade.label: shade for shade in layer.shades}.values())
         position = {shade.label: index for index, shade in enumerate(shades)}
         labels = [[shade.label for shade in layer.shades]]
@@ -151,25 +137,25 @@ def _traces(layer: Layer, chart: Chart) -> list[Any]:
                 **colours,
             )
         ]
-    if isinstance(layer, Band):
+    if isinstance(layer, blocks.Band):
         return _band(layer, _x(layer.x), chart.decimals)
     y = _y(layer.y)
     decimals = 0 if (np.nan_to_num(y) % 1 == 0).all() else chart.decimals
     shared = {"x": x, "y": y, "name": name, "meta": layer.name, "yhoverformat": f",.{decimals}f"}
-    if isinstance(layer, Bars):
+    if isinstance(layer, blocks.Bars):
         return [_trace("bar", **shared, marker={"color": layer.colour, "line": {"width": 0}})]
-    if isinstance(layer, Points):
+    if isinstance(layer, blocks.Points):
         return [_trace("scatter", **shared, mode="markers", marker={"color": layer.colour, "size": 5})]
-    assert isinstance(layer, Line)
-    lone = lone_values(y)
+    assert isinstance(layer, blocks.Line)
+    lone = blocks.lone_values(y)
     markers = {"mode": "lines+markers", "marker": {"size": 5 * lone}} if lone.any() else {"mode": "lines"}
     return [_trace("scatter", **shared, **markers, line={"color": layer.colour, **_LINE_STYLES[layer.style]})]
 
 
-def _band(band: Band, x: np.ndarray, decimals: int) -> list[Any]:
+def _band(band: blocks.Band, x: np.ndarray, decimals: int) -> list[Any]:
     lower, upper = _y(band.lower), _y(band.upper)
     outline_x, outline_y = [], []
-    for run in unbroken_runs(lower + upper):
+    for run in blocks.unbroken_runs(lower + upper):
         outline_x += [*x[run].tolist(), *x[run[::-1]].tolist(), None]
         outline_y += [*lower[run].tolist(), *upper[run[::-1]].tolist(), None]
     fill = f"rgba{(*hex_to_rgb(band.colour), BAND_OPACITY)}"
@@ -190,21 +176,21 @@ def _band(band: Band, x: np.ndarray, decimals: int) -> list[Any]:
     return [_trace("scatter", **outline, fill="toself", fillcolor=fill, hoverinfo="skip", **unseen), *ends]
 
 
-def _shapes(layer: Layer) -> list[Json]:
+def _shapes(layer: blocks.Layer) -> list[Json]:
     full_height = {"yref": "y domain", "y0": 0, "y1": 1}
-    if isinstance(layer, Level):
+    if isinstance(layer, blocks.Level):
         line = {"color": layer.colour, "width": 1.25, "dash": "dash"}
         return [
             {"type": "line", "xref": "x domain", "x0": 0, "x1": 1, "y0": layer.y, "y1": layer.y, "line": line}
         ]
-    if isinstance(layer, Period):
+    if isinstance(layer, blocks.Period):
         span = {"x0": _moment(layer.start, -_HALF_DAY), "x1": _moment(layer.end, _HALF_DAY)}
         return [
             {"type": "rect", "layer": "below", "fillcolor": layer.colour, "line": {"width": 0}}
             | span
             | full_height
         ]
-    if isinstance(layer, Event):
+    if isinstance(layer, blocks.Event):
         day = _moment(layer.day, pd.Timedelta(0))
         label = {
             "text": plain(layer.name),

@@ -1,17 +1,19 @@
-"""What a page module defines."""
+"""What a page module defines, and drawing a page once for all its readers."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import orjson
 from dash import Dash
+from plotly.utils import PlotlyJSONEncoder
 
 from app.blocks import Article, Notice
 from app.blocks.view import View
 from app.geography.areas import full_name
 from app.web.components import draw_article
-from app.web.sharing import drawn_once
 from app.web.url_state import UrlState
 
 Render = Callable[[UrlState], list[Any]]
@@ -56,3 +58,23 @@ def from_results_alone(render: Callable[[UrlState, View], list[Any]]) -> Render:
 def showing(article: Callable[[View], Article]) -> Render:
     """For a page that is an article and nothing else."""
     return from_results_alone(lambda url, view: draw_article(article(view), url))
+
+
+_OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
+_encode_other = PlotlyJSONEncoder().default
+
+
+def _as_json(drawn: Any) -> bytes:
+    return orjson.dumps(drawn, _encode_other, _OPTIONS)
+
+
+def plain_data(drawn: Any) -> Any:
+    """Dash sends a reply that holds no component objects several times faster."""
+    return orjson.loads(_as_json(drawn))
+
+
+def drawn_once(draw: Callable[[UrlState, View], Any], url: UrlState, view: View) -> Any:
+    """As plain data. `draw` may depend only on the URL and the published results."""
+    asked = repr((id(draw), sorted(url.query.items()), sorted(url.published.items())))
+    key = hashlib.sha256(asked.encode()).digest()
+    return orjson.loads(url.site.drawing(key, lambda: _as_json(draw(url, view))))

@@ -6,10 +6,10 @@ from typing import Any
 from dash import MATCH, Dash, Input, Output, State, dcc, html
 
 from app.blocks import Notice
-from app.briefing.runs import WORKER_COMMAND
+from app.briefing.runs import unfinished
 from app.errors import UserError
 from app.pipeline.requests import request_refresh
-from app.store.jobs import OPEN, awaits_worker, read_job
+from app.store.jobs import OPEN, read_job
 from app.web.access.reader import is_staff
 from app.web.components import draw
 from app.web.site import current_site
@@ -52,14 +52,6 @@ def add_callbacks(app: Dash) -> None:
         if job.status == "done":
             link = html.A("See the overview", href=url.href("/", date=None, area=None))
             return html.P([html.B("The results are up to date. "), link], className="notice good"), True
-        if job.status not in OPEN:
-            notice = Notice("The refresh failed", job.message, "bad", _REFRESH_COMMAND)
-        elif awaits_worker(url.site.store, job):
-            notice = Notice(
-                "No worker is running", "The refresh will start when one does.", command=WORKER_COMMAND
-            )
-        else:
-            notice = Notice(
-                "Refreshing", f"{job.message.removesuffix('.') or 'Waiting for its turn'}.", "neutral"
-            )
+        failure = Notice("The refresh failed", job.message, "bad", _REFRESH_COMMAND)
+        notice = unfinished(url.site.store, job, "refresh", failure)
         return draw(notice, url), job.status not in OPEN

@@ -15,7 +15,9 @@ from app.store.database import Store
 from app.web.access.gate import is_loopback
 from app.web.application import create_app
 from app.web.logs import start_logging
-from app.web.warming import warm_up
+from app.web.pages import pages
+from app.web.site import current_site
+from app.web.url_state import url_state
 
 _THREADS = 8
 _MOST_WORKERS = 4
@@ -90,3 +92,17 @@ def _serve_with_gunicorn(app: Flask, listener: socket.socket) -> None:
             return app
 
     Server().run()
+
+
+_log = logging.getLogger(__name__)
+
+
+def warm_up(server: Flask) -> None:
+    with server.app_context():
+        try:
+            url = url_state(current_site(), "")
+            for page in pages().values():
+                if page.is_usual:
+                    page.render(url)
+        except Exception:  # the server must start all the same, and the page will tell its reader
+            _log.exception("A page could not be drawn ahead of its readers")

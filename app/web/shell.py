@@ -15,9 +15,8 @@ from app.web.access.reader import current_reader
 from app.web.components import attributes, control, draw, draw_article, field
 from app.web.errors import explanation
 from app.web.notices import notices_above
-from app.web.page import Page
+from app.web.page import Page, plain_data
 from app.web.pages import pages
-from app.web.sharing import plain_data
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
 

@@ -35,7 +35,7 @@ def _knots(times: Floats) -> Floats:
     return knots
 
 
-def _penalty(basis: scipy.interpolate.BSpline, knots: Floats) -> Floats:
+def _penalty(basis: "scipy.interpolate.BSpline", knots: Floats) -> Floats:
     """Integrals of products of the basis functions' second derivatives, which are linear between knots."""
     curvature = basis(knots, nu=2)
     start, rise, width = curvature[:-1], np.diff(curvature, axis=0), np.diff(knots)[:, None]

@@ -152,7 +152,8 @@ def test_every_chart_and_map_is_a_figure(store):
 def test_scenarios_are_compared_with_the_first():
     result = statepulse.simulate(["ni", "s9"], state="DE", scale=50, replicates=3)
     baseline, policy = (row for _, row in result.table.iterrows())
-    assert policy["infections_averted"] == pytest.approx(baseline["infections"] - policy["infections"], abs=1)
+    fewer = (baseline["attack_rate_percent"] - policy["attack_rate_percent"]) / 100
+    assert policy["infections_averted"] == pytest.approx(fewer * 986_000, rel=0.03)  # Delaware's residents
     assert policy["infections_averted"] > 0
     assert result.table["simulated"].all()
     assert "Simulated" in result.figures["New infections"].layout.annotations[-1].text

@@ -6,14 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
+from app.feeds.layout import DEPARTMENT, Layout, ReadOptions, titled
 from app.feeds.own.vocabulary import is_dated
 from app.feeds.places import PlaceColumns, Placed, place_plain_rows, place_rows, usual_place_columns
-from app.feeds.population_facts import AGE_COLUMNS, AGES, BAND_STARTS, amounts
+from app.feeds.population_facts import (
+    AGE_COLUMNS,
+    AGES,
+    BAND_STARTS,
+    TRACT_COLUMNS,
+    amounts,
+    is_tract_code,
+    place_tracts,
+)
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Column, Header, Table
-from app.feeds.tracts import TRACT_COLUMNS, is_tract_code, place_tracts
 from app.observations import Reading
 
 _OPEN = 200
@@ -84,9 +91,10 @@ def _in_bands(placed: Placed, first_ages: dict[Column, int]) -> Reading:
     return reading
 
 
-def _has_estimates(header: Header) -> bool:
-    return header.has("STATE", "COUNTY", "CTYNAME", "YEAR", *_ESTIMATE_COLUMNS)
-
-
 RANGES_LAYOUT = Layout("Residents by age", DEPARTMENT, _has_ranges, _read_ranges)
-ESTIMATES_LAYOUT = Layout("Census county estimates by age", DEPARTMENT, _has_estimates, _read_estimates)
+ESTIMATES_LAYOUT = Layout(
+    "Census county estimates by age",
+    DEPARTMENT,
+    titled("STATE", "COUNTY", "CTYNAME", "YEAR", *_ESTIMATE_COLUMNS),
+    _read_estimates,
+)

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from app.feeds.layout import Layout, ReadOptions, Source
+from app.feeds.layout import Layout, ReadOptions, Source, titled
 from app.feeds.places import PlaceColumns, Placed, place_rows
+from app.feeds.series import laboratory_observations
 from app.feeds.tables.numbers import Numbers
-from app.feeds.tables.table import Header, Table
-from app.feeds.testing import laboratory_observations
+from app.feeds.tables.table import Table
 from app.geography.areas import states
 from app.observations import COVID, Dataset, Reading, cumulative_of
 from indicators.arrays import Booleans
@@ -16,10 +16,6 @@ SOURCE = Source("covid_tracking", "The COVID Tracking Project", rank=40)
 _SPECIMENS = ("positiveTestsViral", "totalTestsViral")
 _HEADLINE = ("positive", "totalTestResults")
 """Every state has these, but `positive` counts cases, probable ones too, and the total may count specimens."""
-
-
-def _recognises(header: Header) -> bool:
-    return header.has("date", "state", *_HEADLINE, "totalTestResultsIncrease")
 
 
 def _read(table: Table, options: ReadOptions) -> Reading:
@@ -52,4 +48,6 @@ def _counts_specimens(placed: Placed, dates: np.ndarray, known: Booleans) -> Boo
     return (by_state.transform("last") & (by_state.transform("mean") >= 0.5)).sort_index().to_numpy()
 
 
-LAYOUT = Layout("COVID Tracking Project", SOURCE, _recognises, _read)
+LAYOUT = Layout(
+    "COVID Tracking Project", SOURCE, titled("date", "state", *_HEADLINE, "totalTestResultsIncrease"), _read
+)

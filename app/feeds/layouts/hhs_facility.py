@@ -4,14 +4,13 @@ from functools import reduce
 
 import numpy as np
 
-from app.feeds.facilities import add_counties, by_facility
-from app.feeds.hospitals import ADMISSIONS, HospitalRows, Part
-from app.feeds.layout import Layout, ReadOptions, Source
+from app.feeds.hospitals import ADMISSIONS, HospitalRows, Part, add_counties, by_facility
+from app.feeds.layout import Layout, ReadOptions, Source, titled
 from app.feeds.layouts.hhs_state import ADMITTED
 from app.feeds.place_labels import Label
 from app.feeds.places import PlaceColumns, place_rows
 from app.feeds.tables.numbers import Numbers
-from app.feeds.tables.table import Header, Table
+from app.feeds.tables.table import Table
 from app.geography.areas import RECODES
 from app.observations import COVID, NO_DISEASE, Reading
 from indicators.capacity import SUPPRESSION_LIMIT, Item, Reported, recover_averages
@@ -34,10 +33,6 @@ _ITEMS: dict[tuple[str, Item], list[tuple[str, ...]]] = {
     ("influenza", Item.INPATIENT_BEDS_DISEASE): [("total_patients_hospitalized_confirmed_influenza",)],
 }
 _DAYS_TO_WEEK_END = 6
-
-
-def _recognises(header: Header) -> bool:
-    return header.has("hospital_pk", "collection_week", "state", "inpatient_beds_7_day_avg")
 
 
 def _read(table: Table, options: ReadOptions) -> Reading:
@@ -104,4 +99,9 @@ def _add_bound(rows: HospitalRows, disease: str, subject: str, end: Part, bound:
         rows.where(has).add(disease, subject, Numbers(bound[has], np.zeros(has.sum(), dtype=bool)), end)
 
 
-LAYOUT = Layout("HHS hospitals by facility", SOURCE, _recognises, _read)
+LAYOUT = Layout(
+    "HHS hospitals by facility",
+    SOURCE,
+    titled("hospital_pk", "collection_week", "state", "inpatient_beds_7_day_avg"),
+    _read,
+)

@@ -3,21 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from app.feeds.layout import Layout, ReadOptions, Source
+from app.feeds.layout import Layout, ReadOptions, Source, titled
 from app.feeds.places import PlaceColumns, place_rows
-from app.feeds.series import long_observations
+from app.feeds.series import TEST_MEASURES, long_observations
 from app.feeds.tables.sheet import FileError
-from app.feeds.tables.table import Header, Table, quoted
-from app.feeds.testing import TEST_MEASURES
+from app.feeds.tables.table import Table, quoted
 from app.observations import COVID, Dataset, Reading
 
 SOURCE = Source("hhs_testing", "HHS laboratory results", rank=25)
 _OUTCOMES = ["positive", "negative", "inconclusive"]
 _NEW, _RUNNING = "new_results_reported", "total_results_reported"
-
-
-def _recognises(header: Header) -> bool:
-    return header.has("state", "overall_outcome", "date", _NEW, _RUNNING)
 
 
 def _read(table: Table, options: ReadOptions) -> Reading:
@@ -60,4 +55,4 @@ def _on_every_day(rows: pd.DataFrame, days: pd.DataFrame, if_never_listed: float
     return values.mask(days["date"] < began, 0).mask(~days["area"].isin(first.index), if_never_listed)
 
 
-LAYOUT = Layout("HHS PCR results", SOURCE, _recognises, _read)
+LAYOUT = Layout("HHS PCR results", SOURCE, titled("state", "overall_outcome", "date", _NEW, _RUNNING), _read)

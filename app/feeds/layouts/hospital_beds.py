@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
+from app.feeds.layout import DEPARTMENT, Layout, ReadOptions, titled
 from app.feeds.own.vocabulary import is_dated
 from app.feeds.places import PlaceColumns, Placed, place_plain_rows, place_rows, usual_place_columns
 from app.feeds.population_facts import HOSPITAL_BEDS, LICENSED_BEDS, amounts
@@ -39,18 +39,10 @@ def _from_directory(placed: Placed, figures: pd.DataFrame, source: str) -> Readi
     return replace(reading, references={HOSPITAL_BEDS: rows})
 
 
-def _is_care_map(header: Header) -> bool:
-    return header.has("fips_code", *_CARE_MAP.values())
-
-
 def _read_care_map(table: Table, options: ReadOptions) -> Reading:
     placed = place_rows(table, PlaceColumns("fips_code"), options)
     refuse_repeated_places(placed)
     return _from_directory(placed, _figures(placed, _CARE_MAP), "CovidCareMap")
-
-
-def _is_hifld(header: Header) -> bool:
-    return header.has("COUNTYFIPS", "STATE", "TYPE", "STATUS", "BEDS")
 
 
 def _read_hifld(table: Table, options: ReadOptions) -> Reading:
@@ -93,6 +85,10 @@ def _read_plain(table: Table, options: ReadOptions) -> Reading:
     return reading
 
 
-CARE_MAP_LAYOUT = Layout("CovidCareMap beds by county", DEPARTMENT, _is_care_map, _read_care_map)
-HIFLD_LAYOUT = Layout("HIFLD hospitals", DEPARTMENT, _is_hifld, _read_hifld)
+CARE_MAP_LAYOUT = Layout(
+    "CovidCareMap beds by county", DEPARTMENT, titled("fips_code", *_CARE_MAP.values()), _read_care_map
+)
+HIFLD_LAYOUT = Layout(
+    "HIFLD hospitals", DEPARTMENT, titled("COUNTYFIPS", "STATE", "TYPE", "STATUS", "BEDS"), _read_hifld
+)
 PLAIN_LAYOUT = Layout("Hospital beds", DEPARTMENT, _is_plain, _read_plain, generic=True)

@@ -3,10 +3,9 @@
 import re
 
 from app.feeds.layout import Layout, ReadOptions, Source
-from app.feeds.line_lists.checks import own_counties, problem_notes
 from app.feeds.line_lists.counties import NoState, areas_of_cases
 from app.feeds.line_lists.fields import CASE_FIELDS, PAIR_FIELDS, PERSONAL_IDS, titles_of
-from app.feeds.line_lists.tidy import tidy_cases, tidy_pairs
+from app.feeds.line_lists.tidy import own_counties, problem_notes, tidy_cases, tidy_pairs
 from app.feeds.places import usual_place_columns
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Header, Table

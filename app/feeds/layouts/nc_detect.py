@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from app.feeds.layout import Layout, ReadOptions, Source
+from app.feeds.layout import Layout, ReadOptions, Source, titled
 from app.feeds.places import Placed
 from app.feeds.series import long_observations
 from app.feeds.tables.sheet import FileError
-from app.feeds.tables.table import Header, Table, quoted
+from app.feeds.tables.table import Table, quoted
 from app.feeds.visits import VISIT_MEASURES, disease_of_file, refuse_uneven_weeks
 from app.geography.areas import region_code
 from app.observations import Dataset, Reading
@@ -28,15 +28,11 @@ _REGIONS = {
 _WEEK, _COUNTS = "Week Ending Date", ("Definition Count", "Total ED Visits")
 
 
-def _recognises(header: Header) -> bool:
-    return header.has(_WEEK, "region", *_COUNTS)
-
-
 def _read(table: Table, options: ReadOptions) -> Reading:
     if options.state not in (None, _NORTH_CAROLINA) and not options.keep_other_states:
         raise FileError(table.name, "it has no rows for that state.")
     written = table.text("region")
-    names = np.array([_region_name(text) for text in written.categories])[written.codes]
+    names = np.array([_REGIONS.get(text.partition(" ")[0], "") for text in written.categories])[written.codes]
     table.refuse(
         names == "", lambda row: f"{quoted(written[row])} is not one of NC DETECT's regions, numbered 1 to 7."
     )
@@ -54,10 +50,6 @@ def _read(table: Table, options: ReadOptions) -> Reading:
     return reading
 
 
-def _region_name(label: str) -> str:
-    return _REGIONS.get(label.partition(" ")[0], "")
-
-
 def _with_state(regions: pd.DataFrame) -> pd.DataFrame:
     by_week = regions.groupby("date")["value"]
     sums = by_week.sum(skipna=False)[by_week.size() == len(_REGIONS)].reset_index()
@@ -65,4 +57,4 @@ def _with_state(regions: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([regions, state], ignore_index=True).astype({"area": "category"})
 
 
-LAYOUT = Layout("NC DETECT weekly visits", SOURCE, _recognises, _read)
+LAYOUT = Layout("NC DETECT weekly visits", SOURCE, titled(_WEEK, "region", *_COUNTS), _read)

@@ -1,8 +1,8 @@
 """NHSN's COVID-19 module of 2020: daily state estimates of occupancy, with 95% intervals."""
 
 from app.feeds.hospitals import Part, missing_where, state_rows
-from app.feeds.layout import Layout, ReadOptions, Source
-from app.feeds.tables.table import Header, Table
+from app.feeds.layout import Layout, ReadOptions, Source, titled
+from app.feeds.tables.table import Table
 from app.observations import COVID, Reading
 from indicators.capacity import Measure
 
@@ -14,10 +14,6 @@ _STEMS = {
 }
 _ENDINGS = {Part.PERCENT: "Est", Part.LOWER: "LoCI", Part.UPPER: "UpCI"}
 _INPATIENT = f"{_STEMS[Measure.INPATIENT]}_Est"
-
-
-def _recognises(header: Header) -> bool:
-    return header.has("state", "collectionDate", _INPATIENT)
 
 
 def _read(table: Table, options: ReadOptions) -> Reading:
@@ -38,4 +34,6 @@ def _read(table: Table, options: ReadOptions) -> Reading:
     return rows.reading
 
 
-LAYOUT = Layout("NHSN hospital estimates of 2020", SOURCE, _recognises, _read)
+LAYOUT = Layout(
+    "NHSN hospital estimates of 2020", SOURCE, titled("state", "collectionDate", _INPATIENT), _read
+)

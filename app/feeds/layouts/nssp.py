@@ -5,21 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from app.feeds.layout import Layout, ReadOptions, Source
+from app.feeds import visits
+from app.feeds.layout import Layout, ReadOptions, Source, titled
 from app.feeds.place_labels import Label
 from app.feeds.places import PlaceColumns, Placed, place_below_nation
 from app.feeds.series import long_observations
 from app.feeds.tables.numbers import MISSING, Numbers
 from app.feeds.tables.table import Header, Table, quoted
-from app.feeds.visit_shares import LABELS, LEVEL, PERCENT, SERVICE_AREAS, TREND, percents
-from app.feeds.visits import diseases_named, refuse_uneven_weeks
 from app.geography.areas import RECODES, is_county
 from app.observations import COVID, DISEASES, Dataset, Reading
 from indicators.arrays import Booleans, Floats
 
 SOURCE = Source("nssp", "CDC National Syndromic Surveillance Program", rank=20)
 _WORDS = {COVID: "covid", "influenza": "influenza", "rsv": "rsv"}
-_LABEL_COLUMNS = {TREND: "ed_trends_{}", LEVEL: "{}_threshold_classification"}
+_LABEL_COLUMNS = {visits.TREND: "ed_trends_{}", visits.LEVEL: "{}_threshold_classification"}
 _UNAVAILABLE = ("data unavailable", "no data")
 """Beside either of these the percentage is written as 0.0."""
 
@@ -40,23 +39,23 @@ def _read_weekly(table: Table, options: ReadOptions) -> Reading:
     placed = _one_row_an_area(place_below_nation(table, columns, options))
     reading, rows = placed.reading(), placed.table
     dates, none_suppressed = rows.dates("week_end"), np.zeros(len(rows), dtype=bool)
-    refuse_uneven_weeks(rows, dates)
+    visits.refuse_uneven_weeks(rows, dates)
 
     for disease, word in _diseases(header).items():
         titles = {measure: title.format(word) for measure, title in _LABEL_COLUMNS.items()}
         labels = {
             measure: _labels(rows, title, measure) for measure, title in titles.items() if header.has(title)
         }
-        percent = percents(rows, f"percent_visits_{word}")
+        percent = visits.percents(rows, f"percent_visits_{word}")
         unknown = percent.values == 0
         if labels:
             unknown &= np.any([unavailable for _, unavailable in labels.values()], axis=0)
         elif unknown.any():
             reading.notes.append(
-                f"Without the column {titles[TREND]!r} a true 0.0 cannot be told from unavailable data, "
+                f"Without the column {titles[visits.TREND]!r} a true 0.0 cannot be told from unavailable data, "
                 f"so {unknown.sum():,} zeros count as missing."
             )
-        measures = {PERCENT: Numbers(np.where(unknown, np.nan, percent.values), percent.suppressed)}
+        measures = {visits.PERCENT: Numbers(np.where(unknown, np.nan, percent.values), percent.suppressed)}
         measures |= {measure: Numbers(codes, none_suppressed) for measure, (codes, _) in labels.items()}
         for measure, numbers in measures.items():
             dataset = Dataset(SOURCE.key, disease, measure, cadence="week")
@@ -65,7 +64,7 @@ def _read_weekly(table: Table, options: ReadOptions) -> Reading:
     if any(map(is_county, placed.areas.unique())):
         reading.notes.append("A county's figures are those of its health service area.")
         if header.has("hsa"):
-            reading.references[SERVICE_AREAS] = _service_areas(placed, dates)
+            reading.references[visits.SERVICE_AREAS] = _service_areas(placed, dates)
     return reading
 
 
@@ -84,11 +83,13 @@ def _labels(table: Table, column: str, measure: str) -> tuple[Floats, Booleans]:
     """Each row's position in `LABELS` (NaN if it has none), and whether it says that there are no data."""
     written = table.text(column)
     texts = written.categories.str.casefold()
-    positions = pd.Index(LABELS[measure]).str.casefold().get_indexer(texts)
+    positions = pd.Index(visits.LABELS[measure]).str.casefold().get_indexer(texts)
     unavailable = texts.isin(_UNAVAILABLE)
     table.refuse(
         ((positions < 0) & ~unavailable & ~texts.isin(MISSING))[written.codes],
-        lambda row: f"{quoted(written[row])} in column {column!r} is none of {', '.join(LABELS[measure])}.",
+        lambda row: (
+            f"{quoted(written[row])} in column {column!r} is none of {', '.join(visits.LABELS[measure])}."
+        ),
     )
     return np.where(positions < 0, np.nan, positions)[written.codes], unavailable[written.codes]
 
@@ -100,21 +101,17 @@ def _service_areas(placed: Placed, dates: np.ndarray) -> pd.DataFrame:
     return latest[named].sort_values("area", ignore_index=True)
 
 
-def _is_daily(header: Header) -> bool:
-    return header.has("date", "pathogen", "geography", "percent_visits")
-
-
 def _read_daily(table: Table, options: ReadOptions) -> Reading:
     placed = place_below_nation(table, PlaceColumns(state="geography"), options)
     reading, written = placed.reading(), placed.table.text("pathogen")
-    named = {text: diseases_named(text) for text in written.categories}
+    named = {text: visits.diseases_named(text) for text in written.categories}
     diseases = np.array([found[0] if len(found) == 1 else "" for found in named.values()])[written.codes]
     if others := [quoted(text) for text, found in named.items() if len(found) != 1]:
         reading.notes.append(f"Rows for {', '.join(others)} were left out.")
     for disease in filter(None, np.unique(diseases).tolist()):
         rows = placed.where(diseases == disease)
-        reading.observations[Dataset(SOURCE.key, disease, PERCENT)] = long_observations(
-            rows, rows.table.dates("date"), percents(rows.table, "percent_visits")
+        reading.observations[Dataset(SOURCE.key, disease, visits.PERCENT)] = long_observations(
+            rows, rows.table.dates("date"), visits.percents(rows.table, "percent_visits")
         )
     if not reading.observations:
         raise placed.table.error(0, f"no pathogen is one of {', '.join(DISEASES.values())}.")
@@ -122,4 +119,6 @@ def _read_daily(table: Table, options: ReadOptions) -> Reading:
 
 
 WEEKLY_LAYOUT = Layout("NSSP visit trajectories", SOURCE, _is_weekly, _read_weekly)
-DAILY_LAYOUT = Layout("NSSP daily visit shares", SOURCE, _is_daily, _read_daily)
+DAILY_LAYOUT = Layout(
+    "NSSP daily visit shares", SOURCE, titled("date", "pathogen", "geography", "percent_visits"), _read_daily
+)

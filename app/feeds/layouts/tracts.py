@@ -6,10 +6,16 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.population_facts import TRACT_FLOWS, TRACT_POPULATION, amounts
+from app.feeds.population_facts import (
+    TRACT_COLUMNS,
+    TRACT_FLOWS,
+    TRACT_POPULATION,
+    amounts,
+    place_tracts,
+    tract_codes,
+)
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.table import Header, Table
-from app.feeds.tracts import TRACT_COLUMNS, place_tracts, tract_codes
 from app.observations import Reading
 
 _CODE_PARTS = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6}

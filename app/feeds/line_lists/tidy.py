@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,7 +16,8 @@ from app.feeds.tables.formats import open_sheets
 from app.feeds.tables.numbers import MISSING, BadText
 from app.feeds.tables.sheet import FileError, UnknownLayout
 from app.feeds.tables.table import Header, Table, headers_in, table_under
-from indicators.transmission.line_list import CASE_COLUMNS, DATE_COLUMNS, PAIR_COLUMNS
+from app.geography.areas import is_county
+from indicators.transmission.line_list import CASE_COLUMNS, DATE_COLUMNS, PAIR_COLUMNS, Problem
 
 _UNKNOWN = MISSING | {"unknown", "unk", "missing", "not known", "refused", "?"}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1"), True) | dict.fromkeys(
@@ -167,3 +168,13 @@ def _age(text: str) -> float | None:
 def _race(text: str) -> str | None:
     """The appendix's three classes, so that no free text is kept. A numeric code needs a mapping."""
     return None if text.isdigit() else _RACES.get(text.casefold(), "other")
+
+
+def problem_notes(problems: Mapping[Problem, int]) -> list[str]:
+    return [f"{problem[0].upper()}{problem[1:]} ({count:,})." for problem, count in problems.items()]
+
+
+def own_counties(cases: pd.DataFrame) -> pd.DataFrame:
+    """Stored cases as the checks want them: one with no county has no area."""
+    counties = [area for area in cases["area"].unique() if is_county(area)]
+    return cases.assign(area=cases["area"].where(cases["area"].isin(counties)))

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.counts import count_measure
-from app.feeds.facilities import add_counties, by_facility
 from app.feeds.fields import BEDS, COUNTS, FIGURES, OTHER_SPELLINGS, PERCENTS, UNNAMED, Figure
-from app.feeds.hospitals import disease_of
+from app.feeds.hospitals import add_counties, by_facility, disease_of
 from app.feeds.layout import DEPARTMENT, ReadOptions, Source
 from app.feeds.mapping import ColumnMapping
 from app.feeds.own.columns import FigureColumn, figure_columns
@@ -176,7 +175,11 @@ class MappedTable:
             yield Cells(
                 figure,
                 list(dict.fromkeys(titles)),
-                frames[0] if len(frames) == 1 else _with_categories(pd.concat(frames, ignore_index=True)),
+                frames[0]
+                if len(frames) == 1
+                else pd.concat(frames, ignore_index=True).astype(
+                    dict.fromkeys(("column", "disease", "type", "area", "reason"), "category")
+                ),
                 suppression_limit(texts),
                 any(text.endswith("%") for text in texts),
             )
@@ -295,10 +298,6 @@ def _first_of(first: pd.Categorical, *others: pd.Categorical) -> pd.Categorical:
     for other in others:
         codes = np.where(codes == 0, texts.get_indexer(other.categories)[other.codes], codes)
     return pd.Categorical.from_codes(codes, texts)
-
-
-def _with_categories(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.astype(dict.fromkeys(("column", "disease", "type", "area", "reason"), "category"))
 
 
 def leave_out(frame: pd.DataFrame, cells: Booleans, reason: str) -> None:

@@ -6,21 +6,12 @@ from app.blocks import Notice, Tile
 from app.blocks.classes import DECREASING, INCREASING, NO_CLEAR_TREND
 from app.blocks.flags import flag_labels, flag_notices
 from app.blocks.palette import GREY, Shade
-from app.blocks.seasons import seasons_sentences
-from app.blocks.turns import latest_turn, turn_words
+from app.blocks.seasons import latest_turn, seasons_sentences, turn_words
 from app.blocks.view import View
 from app.blocks.words import capitalised, counted, number, short_date
 from app.feeds.hospitals import ADMISSIONS
 from app.feeds.layout import DEPARTMENT
-from app.subjects.hospitals.results import (
-    current_row,
-    flagged,
-    has_flag,
-    own_history,
-    stale_notice,
-    when,
-    whose,
-)
+from app.subjects.hospitals import results
 from app.subjects.hospitals.words import response
 from indicators.capacity import SUPPRESSION_LIMIT
 from indicators.quality import Flag
@@ -43,18 +34,18 @@ def count(row: pd.Series) -> str:
 
 
 def finding(view: View, area: str) -> list[str]:
-    row = current_row(view, ADMISSIONS, area)
+    row = results.current_row(view, ADMISSIONS, area)
     if row is None:
         return []
     name, trend, history = (
-        whose(view, area, row),
+        results.whose(view, area, row),
         Trend(row["trend"]),
-        filled_weeks(own_history(view, ADMISSIONS, area)),
+        filled_weeks(results.own_history(view, ADMISSIONS, area)),
     )
     # A department's totals for a place may be of its residents, wherever they were admitted.
     of_place = row["source"] == DEPARTMENT.key and pd.isna(row["hospitals"])
     noun = f"{'hospital ' * of_place}admission{'s' * (count(row) != '1')}"
-    figure = f"{count(row)} {view.disease_name} {noun} {when(row)}{_context(row, history)}."
+    figure = f"{count(row)} {view.disease_name} {noun} {results.when(row)}{_context(row, history)}."
     rest = [] if row["flags"] else seasons_sentences(comparable_weeks(history), number)
     rest = [*_cautions(view, area, row), *rest]
     if trend == Trend.INSUFFICIENT_DATA:
@@ -76,7 +67,7 @@ def finding(view: View, area: str) -> list[str]:
 def _turn(row: pd.Series, history: pd.DataFrame) -> int:
     """Only between weeks that are exact and well reported, and per hospital where the trend is."""
     doubts = Flag.FEW_HOSPITALS | Flag.SUSPECT
-    sound = history[~flagged(history, doubts) & (history["least"] == history["most"])]
+    sound = history[~results.flagged(history, doubts) & (history["least"] == history["most"])]
     reporting = sound["hospitals" if pd.notna(row["hospitals"]) else "response_rate"]
     trend = Trend(row["trend"]).name.lower()
     plain = latest_turn(trend, row["date"], sound[ADMISSIONS])
@@ -85,14 +76,14 @@ def _turn(row: pd.Series, history: pd.DataFrame) -> int:
 
 
 def filled_weeks(history: pd.DataFrame) -> pd.DataFrame:
-    return history[~flagged(history, Flag.UNFILLED)]
+    return history[~results.flagged(history, Flag.UNFILLED)]
 
 
 def _context(row: pd.Series, history: pd.DataFrame) -> str:
     """What the week's count should be read with: a caution, or else the week before."""
     if pd.notna(row.get("without_suspect")):
         return ", but a figure in it may be mistyped"
-    if has_flag(row, Flag.FEW_HOSPITALS):
+    if results.has_flag(row, Flag.FEW_HOSPITALS):
         return ", when reporting was voluntary" if row["voluntary"] else ", but some did not report"
     before = history[(history.index == row["date"] - pd.Timedelta(weeks=1)) & (history["flags"] == 0)]
     return f", after {count(before.iloc[0])} the week before" if len(before) and not row["flags"] else ""
@@ -104,11 +95,11 @@ def _cautions(view: View, area: str, row: pd.Series) -> list[str]:
         said.append(
             f"With that figure at its usual level there would be about {number(row['without_suspect'])}."
         )
-    if has_flag(row, Flag.SUSPECT) and row["trend"] == Trend.INSUFFICIENT_DATA:
+    if results.has_flag(row, Flag.SUSPECT) and row["trend"] == Trend.INSUFFICIENT_DATA:
         said.append("No trend is given, since it would hang on a figure that may be mistyped.")
     if row.get("may_rise"):
         said.append("That count may still rise as late reports arrive.")
-    if flagged(own_history(view, ADMISSIONS, area), Flag.UNFILLED).any():
+    if results.flagged(results.own_history(view, ADMISSIONS, area), Flag.UNFILLED).any():
         said.append("Later reports are not yet complete, and are left out.")
     return said
 
@@ -133,7 +124,7 @@ def comparable_weeks(history: pd.DataFrame) -> pd.Series:
 
 
 def tiles(view: View, area: str) -> list[Tile]:
-    row = current_row(view, ADMISSIONS, area)
+    row = results.current_row(view, ADMISSIONS, area)
     if row is None:
         return []
     trend = Trend(row["trend"])
@@ -145,7 +136,7 @@ def tiles(view: View, area: str) -> list[Tile]:
     if trend in (Trend.INCREASING, Trend.DECREASING) and pd.notna(row["percent_change"]):
         each = " per reporting hospital" if row["per_hospital"] else ""
         details.append(f"{number(row['percent_change'], signed=True)}% a week{each}, over {_WINDOW}")
-    if weeks := _turn(row, own_history(view, ADMISSIONS, area)):
+    if weeks := _turn(row, results.own_history(view, ADMISSIONS, area)):
         details.append(f"They {turn_words(weeks)}")
     if reporting := response(row):
         details.append(f"From {reporting}")
@@ -168,7 +159,7 @@ def _withheld(source: str) -> str:
 
 
 def notices(view: View, history: pd.DataFrame) -> list[Notice]:
-    if stale := stale_notice(view, ADMISSIONS, history, "Figures for admissions"):
+    if stale := results.stale_notice(view, ADMISSIONS, history, "Figures for admissions"):
         return stale
     if history["voluntary"].iloc[-1]:
         text = (

@@ -15,11 +15,11 @@ from app.feeds.hospitals import ADMISSIONS
 from app.observations import COUNTY_LEVEL
 from app.subjects.hospitals import admissions, occupancy
 from app.subjects.hospitals import words as labels
+from app.subjects.hospitals.charts import admissions_charts, occupancy_chart, response_chart
 from app.subjects.hospitals.criterion import judge, rule
 from app.subjects.hospitals.maps import MAPS
-from app.subjects.hospitals.results import SERIES, credit, current
-from app.subjects.hospitals.sections import admissions_section, occupancy_section
-from app.subjects.hospitals.words import LIMITED
+from app.subjects.hospitals.results import SERIES, credit, current, own_history
+from app.subjects.hospitals.words import BEDS, LIMITED, OF_DISEASE, label
 from indicators.capacity import Measure
 from indicators.trends import Trend
 
@@ -161,3 +161,36 @@ def _cell(view: View, measure: str, rows: pd.DataFrame, area: str, newest: pd.Ti
     remarks.append(labels.CONTRADICTED if row["contradictory"] else "")
     text = capitalised(labels.occupancy(view, Measure(measure), row["estimate"]))
     return Cell(text, detail="; ".join(filter(None, remarks)))
+
+
+def occupancy_section(view: View, area: str) -> list[Block]:
+    shown = occupancy.histories(view, area, *Measure)
+    if not shown:
+        return []
+    charts = [
+        occupancy_chart(view, capitalised(label(measure, view.disease_name)), {measure: history})
+        for measure, history in shown.items()
+    ]
+    reported = {BEDS[measure]: history for measure, history in shown.items() if measure not in OF_DISEASE}
+    response = response_chart(reported or {BEDS[each]: history for each, history in shown.items()})
+    return [
+        Heading(
+            "Hospital occupancy", "" if response else "The source does not say how many hospitals reported."
+        ),
+        *occupancy.notices(view, shown),
+        *in_pairs([chart for chart in (*charts, response) if chart]),
+    ]
+
+
+def admissions_section(view: View, area: str) -> list[Block]:
+    history = own_history(view, ADMISSIONS, area)
+    if history.empty:
+        return []
+    charts = [*admissions_charts(view, history), response_chart({ADMISSIONS: history})]
+    by_hospital = area != view.state and history["hospitals"].notna().any()
+    where = "Counted where the hospital is, wherever the patient lives." if by_hospital else ""
+    return [
+        Heading("Hospital admissions", f"{where} {admissions.why_no_trend(history)}".strip()),
+        *admissions.notices(view, history),
+        *in_pairs([chart for chart in charts if chart]),
+    ]

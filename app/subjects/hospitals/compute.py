@@ -7,8 +7,8 @@ import pandas as pd
 
 from app.feeds.hospitals import ADMISSIONS
 from app.observations import NO_DISEASE
+from app.pipeline.frames import statewide_rows
 from app.pipeline.inputs import StateInputs, Step
-from app.pipeline.statewide import statewide_rows
 from app.store.results import TableKey
 from app.subjects.hospitals.tables.admissions import admissions_table
 from app.subjects.hospitals.tables.occupancy import occupancy_tables

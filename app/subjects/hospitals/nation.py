@@ -4,19 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from app.blocks import Cell
+from app.blocks import Cell, nation
 from app.blocks.classes import bounded_shades
 from app.blocks.flags import flag_labels
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
-from app.blocks.nation import (
-    AcrossStates,
-    Comparison,
-    common_week,
-    median_sentence,
-    rising_sentence,
-    swatch,
-    weekly_comparison,
-)
 from app.blocks.palette import ORANGES, STALLED, Shade
 from app.blocks.view import View
 from app.feeds.hospitals import ADMISSIONS
@@ -58,14 +49,14 @@ _ADMISSIONS_TREND_MAP = replace(
 )
 
 
-def compare_admissions(view: View, table: pd.DataFrame) -> Comparison | None:
-    rows = common_week(view, SERIES[ADMISSIONS], table)
+def compare_admissions(view: View, table: pd.DataFrame) -> nation.Comparison | None:
+    rows = nation.common_week(view, SERIES[ADMISSIONS], table)
     if rows.empty:
         return None
     rates, trends = rows.loc[_is_complete(rows), "rate"], rows["trend"]
-    lede = [median_sentence(rates, f"{_RATE.text(rates.median())} per 100,000 residents", rows)]
+    lede = [nation.median_sentence(rates, f"{_RATE.text(rates.median())} per 100,000 residents", rows)]
     if judged := (trends != Trend.INSUFFICIENT_DATA).sum():
-        lede.append(rising_sentence("Admissions are", (trends == Trend.INCREASING).sum(), judged))
+        lede.append(nation.rising_sentence("Admissions are", (trends == Trend.INCREASING).sum(), judged))
     if len(rates) < len(rows):
         lede.append(f"Incomplete counts are not ranked ({len(rows) - len(rates)} of {len(rows)}).")
     if rows[["hospitals", "response_rate"]].isna().all(axis=None):
@@ -73,11 +64,13 @@ def compare_admissions(view: View, table: pd.DataFrame) -> Comparison | None:
     columns: dict[str, list[str | Cell]] = {
         "Admissions": [Cell(count(row), detail=flag_labels(row["flags"])) for _, row in rows.iterrows()],
         _RATE.label: rates.reindex(rows.index).map(_RATE.text).tolist(),
-        "Trend": [swatch(TRENDS[Trend(code)]) for code in trends],
+        "Trend": [nation.swatch(TRENDS[Trend(code)]) for code in trends],
     }
     figure = f"rate of {view.disease_name} hospital admissions"
     maps = [_RATE_MAP, *([_ADMISSIONS_TREND_MAP] if judged else [])]
-    return weekly_comparison(view, rows, rates, ("admissions", figure), lede, maps, columns)
+    return nation.weekly_comparison(view, rows, rates, ("admissions", figure), lede, maps, columns)
 
 
-COMPARED = AcrossStates(30, [ADMISSIONS], lambda view, tables: compare_admissions(view, tables[ADMISSIONS]))
+COMPARED = nation.AcrossStates(
+    30, [ADMISSIONS], lambda view, tables: compare_admissions(view, tables[ADMISSIONS])
+)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from app.feeds.hospitals import ADMISSIONS, disease_of
 from app.observations import COVID
-from app.pipeline.statewide import statewide_table
+from app.pipeline.frames import statewide_table
 from app.pipeline.suppression.rules import WEEKLY_TREND_DAYS, Rule
 from app.settings import Settings
 from app.subjects.hospitals.tables.periods import chosen_table, every_source_table

@@ -7,12 +7,11 @@ from app.blocks.topic import Topic
 from app.blocks.view import View
 from app.feeds.hospitals import ADMISSIONS
 from app.subjects.hospitals import admissions, occupancy
-from app.subjects.hospitals.article import hospitals_article
+from app.subjects.hospitals.article import admissions_section, hospitals_article, occupancy_section
 from app.subjects.hospitals.charts import admissions_charts, occupancy_chart
 from app.subjects.hospitals.criterion import HOSPITAL_CRITERION
 from app.subjects.hospitals.maps import MAPS
 from app.subjects.hospitals.results import current_row, own_history
-from app.subjects.hospitals.sections import admissions_section, occupancy_section
 from app.subjects.hospitals.summary import ADMISSIONS_LINES, OCCUPANCY_LINES
 from app.subjects.hospitals.words import ADMISSIONS_METHODS, LIMITED, OCCUPANCY_METHODS, label
 from indicators.capacity import Measure

@@ -9,8 +9,8 @@ from app.blocks.palette import INK, SERIES
 from app.blocks.view import View
 from app.blocks.words import BLANK, capitalised, counted, joined, long_date, number, short_date
 from app.store.simulations import Run
+from app.subjects.projection.method import quantiles
 from app.subjects.projection.method.past import weekly_totals
-from app.subjects.projection.method.quantiles import quantiles
 from app.subjects.projection.names import AS_NOW, PLANS, POLICIES
 from app.subjects.projection.request import Request
 from app.subjects.projection.stored import Projection

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, send_file
 
 from app.errors import UserError
 from app.exports.formats import WRITERS
-from app.subjects.projection.method.quantiles import LEVELS, quantiles
+from app.subjects.projection.method import LEVELS, quantiles
 from app.subjects.projection.stored import Projection, read_projection
 from app.web.site import current_site
 

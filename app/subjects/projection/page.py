@@ -11,7 +11,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
 from app.blocks import Article, Notice
 from app.blocks.view import View
 from app.blocks.words import counted, long_date
-from app.briefing.runs import WORKER_COMMAND
+from app.briefing.runs import no_worker
 from app.errors import UserError
 from app.geography.areas import states
 from app.observations import COVID, DISEASES
@@ -136,7 +136,7 @@ def _outcome(url: UrlState, job: Job) -> Notice | None:
     if job.status == "failed":
         return Notice("The projection failed", job.message, "bad")
     if awaits_worker(url.site.store, job):
-        return Notice("No worker is running", "It will start when one does.", command=WORKER_COMMAND)
+        return no_worker("It")
     return None
 
 

@@ -93,7 +93,7 @@ def summary_table(
 
     from app.store.simulations import read_run
     from app.subjects.scenarios.names import SUMMARY
-    from app.subjects.scenarios.simulator.study import published_results
+    from app.subjects.scenarios.simulator.files import published_results
 
     runs, tables = zip(*(read_run(store, run.digest, [SUMMARY]) for run in finishing), strict=True)
     summaries = pd.concat(each[SUMMARY] for each in tables)

@@ -8,7 +8,7 @@ from app.feeds.population_facts import AGES, PREVALENCE, TRACT_FLOWS, TRACT_POPU
 from app.geography.areas import region_code
 from app.subjects.scenarios.compared import DEMAND_LABELS, Comparison, area_name
 from app.subjects.scenarios.names import ALL_AGES, DAILY, RURAL, URBAN, URBANICITY
-from app.subjects.scenarios.simulator.study import FITTED_SCENARIOS, published_results
+from app.subjects.scenarios.simulator.files import FITTED_SCENARIOS, published_results
 from sim import AGE_BANDS
 
 _STUDY_STATE = "13"

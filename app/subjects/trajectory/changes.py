@@ -2,9 +2,8 @@
 
 from app.blocks import Cell, Table, Tile
 from app.blocks.classes import DAILY
-from app.blocks.flags import flag_labels
+from app.blocks.flags import flag_labels, rests_on
 from app.blocks.maps import is_divided
-from app.blocks.unfilled import rests_on
 from app.blocks.view import View
 from app.blocks.words import as_of, capitalised, counted, long_date, number, plural
 from app.observations import COUNTY_LEVEL

@@ -4,8 +4,8 @@ import pandas as pd
 
 from app.blocks import Bars, Chart, Layer, Line, Strip
 from app.blocks.classes import DAILY, IN_DOUBT
+from app.blocks.flags import NOT_YET_COMPLETE
 from app.blocks.palette import ACCENT, MUTED, NO_DATA, STALLED
-from app.blocks.unfilled import NOT_YET_COMPLETE
 from app.blocks.view import View
 from app.subjects.trajectory.maps import STATUS_SHADES, status_shades
 from indicators.quality import Flag

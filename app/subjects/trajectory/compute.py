@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from app.observations import cumulative_of
-from app.pipeline.carrying import as_cdc
+from app.feeds.layouts.line_list import SOURCE
+from app.geography.areas import unallocated
+from app.observations import Basis, Observed, cumulative_of
 from app.pipeline.counts import (
     FILLED_SHARE,
     MARGIN,
@@ -18,17 +19,20 @@ from app.pipeline.counts import (
     best_of,
     counts_of,
 )
-from app.pipeline.frames import long_table
-from app.pipeline.inputs import StateInputs, Step
+from app.pipeline.filling import Filling
+from app.pipeline.frames import as_cdc, long_table, statewide_rows
+from app.pipeline.inputs import Feed, StateInputs, Step
+from app.pipeline.line_lists import checked
 from app.pipeline.picking import source_rows
-from app.pipeline.statewide import statewide_rows
+from app.pipeline.totals import covered_areas
 from app.store.results import SOURCES, TableKey, daily_table
-from app.subjects.trajectory.listed_cases import listed_cases
 from indicators.arrays import Booleans
+from indicators.completeness import completeness_from_delays, periods_short_of_complete, unfilled_periods
 from indicators.quality import Flag, flag_where
 from indicators.series import ever, last_true
 from indicators.trajectory import CASES, DEATHS, Status, TrajectoryParameters
 from indicators.trajectory.judged import judge
+from indicators.transmission.line_list import DATE_COLUMNS
 
 PARAMETERS = {"cases": CASES, "deaths": DEATHS}
 STATUS_CODES = [status.code for status in Status]
@@ -126,3 +130,32 @@ def _within_run(event: Booleans, in_run: Booleans) -> Booleans:
 
 
 STEP = Step(_run, is_national=True)
+
+
+def listed_cases(inputs: StateInputs, disease: str) -> tuple[Feed, Filling] | None:
+    """By specimen date if most cases have one, as it fills sooner than onset; else by each case's first date."""
+    line_list = checked(inputs.line_lists[disease])
+    dates, end = line_list.cases[DATE_COLUMNS], pd.Timestamp(line_list.as_of)
+    if dates.empty:
+        return None
+    usual = dates.columns[dates.notna().mean() > 0.5]
+    basis: Basis = "specimen" if "specimen" in usual else "report" if [*usual] == ["report"] else "episode"
+    dated = dates.min(axis=1) if basis == "episode" else dates[basis].fillna(dates.max(axis=1))
+
+    counties = line_list.cases["area"].astype(object)
+    areas = counties.fillna(unallocated(inputs.state) if counties.notna().any() else inputs.state)
+    days = pd.date_range(dated.min(), end, name="date", unit="s")
+    if days.empty:
+        return None
+    counted = pd.DataFrame({"area": areas.astype(str), "date": dated}).value_counts().unstack(fill_value=0)
+    values = counted.reindex(columns=days, fill_value=0).sort_index().astype(float)
+    source = replace(SOURCE, statewide=covered_areas(inputs, line_list)[inputs.state])
+    feed = Feed(source, basis, "day", (Observed(values, values.notna(), values.isna()),))
+
+    if basis == "report":
+        return feed, Filling(end, is_known=True)
+    ages, delays = ((later - dated).dt.days.to_numpy(float) for later in (end, dates["report"]))
+    shares = completeness_from_delays(ages, delays) if "report" in usual else None
+    if shares is None:
+        return feed, Filling(end, unfilled_periods(values.sum().to_numpy(), basis))
+    return feed, Filling(end, periods_short_of_complete(shares), is_known=True, completeness=shares)

@@ -6,7 +6,7 @@ import pandas as pd
 from app.blocks.view import View
 from app.exports.export import Export, flag_codes, sources_of
 from app.exports.weekly import WeeklyRows, rows_of
-from app.pipeline.carrying import cdc_figures
+from app.pipeline.frames import cdc_figures
 from app.pipeline.weeks import counts_in_weeks
 from app.store.results import daily_table
 from app.subjects.trajectory.compute import CLASSED, COUNTED, PARAMETERS, STATUS_CODES

@@ -7,9 +7,9 @@ from itertools import pairwise
 import pandas as pd
 
 from app.blocks.classes import DAILY, IN_DOUBT, hangs, in_doubt, not_reporting, share_sentence
+from app.blocks.flags import dated
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import BLUES, NO_DATA, ORANGES, STALLED, WARM_PALE, Shade
-from app.blocks.unfilled import dated
 from app.subjects.trajectory.compute import PARAMETERS
 from indicators.quality import NOT_REPORTING
 from indicators.trajectory import CASES, Status

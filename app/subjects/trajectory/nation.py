@@ -4,20 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from app.blocks import Article, Block, Cell, Table, in_pairs
+from app.blocks import Article, Block, Cell, Table, in_pairs, nation
 from app.blocks.classes import DAILY
-from app.blocks.flags import flag_labels
+from app.blocks.flags import day_of, flag_labels
 from app.blocks.lookup import Lookup
-from app.blocks.nation import (
-    ONE_STATE,
-    AcrossStates,
-    Comparison,
-    credit_of,
-    national_map,
-    rank_sentence,
-    ranks,
-)
-from app.blocks.unfilled import day_of
 from app.blocks.view import View
 from app.blocks.words import BLANK, as_of, number
 from app.geography.areas import states
@@ -25,7 +15,7 @@ from app.subjects.trajectory.maps import BURDEN_MAPS, DOWNWARD_MAP, STATUS_MAPS,
 from indicators.quality import Flag
 
 
-def compare_counts(view: View, statewide: Mapping[str, pd.DataFrame]) -> Comparison | None:
+def compare_counts(view: View, statewide: Mapping[str, pd.DataFrame]) -> nation.Comparison | None:
     latest = {
         measure: Lookup(table, DAILY[measure].figure).latest(None, view.day, view.patience(DAILY[measure]))
         for measure, table in statewide.items()
@@ -37,7 +27,7 @@ def compare_counts(view: View, statewide: Mapping[str, pd.DataFrame]) -> Compari
     lead = min(latest, key=lambda measure: view.is_stale(DAILY[measure], latest[measure]["date"].max()))
     indicators = [BURDEN_MAPS["cases"], DOWNWARD_MAP, STATUS_MAPS["cases"], BURDEN_MAPS["deaths"]]
     maps = [
-        national_map(each, latest[each.series.measure])
+        nation.national_map(each, latest[each.series.measure])
         for each in indicators
         if each.series.measure in latest
     ]
@@ -53,16 +43,16 @@ def compare_counts(view: View, statewide: Mapping[str, pd.DataFrame]) -> Compari
         _table(latest, lead),
     ]
     rows, through = latest[lead], latest[lead]["date"].max()
-    headline = rank_sentence(view, rows["two_week_rate"], lead, f"two-week rate of new {lead}")
+    headline = nation.rank_sentence(view, rows["two_week_rate"], lead, f"two-week rate of new {lead}")
     if view.state in rows.index and len(rows) > 1 and rows.at[view.state, "flags"] & Flag.PARTIAL_COVERAGE:
         headline = f"{headline.removesuffix('.')}, though some of its counties are missing."
     article = Article(view.dated_if_stale(DAILY[lead], through, headline), _lede(lead, rows), blocks)
-    return Comparison(article, len(rows), not view.is_stale(DAILY[lead], through))
+    return nation.Comparison(article, len(rows), not view.is_stale(DAILY[lead], through))
 
 
 def _lede(measure: str, rows: pd.DataFrame) -> str:
     if len(rows) == 1:
-        return ONE_STATE
+        return nation.ONE_STATE
     growing = is_growing(rows)
     weekly = (growing & ((rows["flags"] & int(Flag.WEEKLY_REPORTING)) > 0)).sum()
     doubt = f", though in {weekly} of those weekly reports may explain it" if weekly else ""
@@ -74,7 +64,7 @@ def _lede(measure: str, rows: pd.DataFrame) -> str:
 
 def _table(latest: Mapping[str, pd.DataFrame], lead: str) -> Table:
     ranked = latest[lead].sort_values("two_week_rate", ascending=False)
-    places = ranks(ranked["two_week_rate"])
+    places = nation.ranks(ranked["two_week_rate"])
     newest = max(rows["date"].max() for rows in latest.values())
 
     def burden(code: str, rows: pd.DataFrame) -> list[str | Cell]:
@@ -97,10 +87,10 @@ def _table(latest: Mapping[str, pd.DataFrame], lead: str) -> Table:
         title for measure in latest for title in (measure.capitalize(), f"{measure.capitalize()} per 100,000")
     ]
     columns = ["State or territory", "Rank", *figures, "Days downward", f"Status of {lead}"]
-    credit = credit_of(*latest.values())
+    credit = nation.credit_of(*latest.values())
     return Table(
         "States and territories", columns, rows, range(1, len(columns) - 1), "Past two weeks", credit
     )
 
 
-COMPARED = AcrossStates(10, list(DAILY), compare_counts)
+COMPARED = nation.AcrossStates(10, list(DAILY), compare_counts)

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from app.pipeline.carrying import as_cdc
-from app.pipeline.statewide import statewide_table
+from app.pipeline.frames import as_cdc, statewide_table
 from app.pipeline.suppression.rules import Rule
 from app.settings import Settings
 from app.store.results import daily_table

@@ -6,10 +6,9 @@ from typing import Any
 import pandas as pd
 
 from app.blocks.classes import DAILY, hangs, in_doubt, not_reporting
-from app.blocks.flags import flag_labels
+from app.blocks.flags import day_of, flag_labels
 from app.blocks.lookup import records
 from app.blocks.summary import Criterion, SummaryLine, Verdict, counties_within
-from app.blocks.unfilled import day_of
 from app.blocks.view import View
 from app.blocks.words import as_of, counted, number
 from app.subjects.trajectory.maps import STATUS_SHADES, in_rebound, is_downward, is_growing

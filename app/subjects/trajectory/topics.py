@@ -7,11 +7,10 @@ import pandas as pd
 
 from app.blocks import Block, Chart, Heading, Notice, Row, Tile
 from app.blocks.classes import DAILY, hangs, not_reporting
-from app.blocks.flags import flag_labels, flag_notices
+from app.blocks.flags import day_of, flag_labels, flag_notices, unfilled_sentence
 from app.blocks.maps import MapIndicator
 from app.blocks.palette import GREY, STALLED, Shade
 from app.blocks.topic import Topic
-from app.blocks.unfilled import day_of, unfilled_sentence
 from app.blocks.view import View
 from app.blocks.words import as_of, beside, capitalised, counted, long_date, number, reporting_part
 from app.subjects.trajectory.changes import county_tile, turned_for_the_worse

@@ -4,7 +4,7 @@ import pandas as pd
 
 from app.blocks import Prose
 from app.blocks.classes import hangs, not_reporting
-from app.blocks.unfilled import dated
+from app.blocks.flags import dated
 from app.blocks.words import beside, counted, long_date, number
 from app.subjects.trajectory.compute import PARAMETERS
 from app.subjects.trajectory.maps import STATUS_SHADES

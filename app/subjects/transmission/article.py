@@ -5,19 +5,10 @@ from app.blocks.maps import areas_to_draw, is_divided, stale_map_notice, state_m
 from app.blocks.view import View
 from app.blocks.words import capitalised, counted, joined, long_date, number, plural, short_date
 from app.observations import COUNTY_LEVEL, COVID
-from app.subjects.transmission import pairs, sections
+from app.subjects.transmission import pairs, results, sections
 from app.subjects.transmission.charts import policy_table
 from app.subjects.transmission.compute import FAILED, NO_INTERVAL, OUT_OF_DATE
 from app.subjects.transmission.maps import GROWTH_MAP, RT_MAP
-from app.subjects.transmission.results import (
-    FILLING,
-    LINE_LIST,
-    SERIES,
-    current,
-    is_growing,
-    list_facts,
-    sources,
-)
 from app.subjects.transmission.robustness import robustness_section
 from app.subjects.transmission.summary import finding, tiles
 from app.subjects.transmission.tables.names import INSTANT
@@ -34,23 +25,23 @@ _UNUSED = {
     NO_INTERVAL: _OWN_INTERVAL,
 }
 _KINDS = {
-    LINE_LIST: "the line list",
+    results.LINE_LIST: "the line list",
     "onset": "counts by onset",
     "specimen": "counts by specimen date",
     "episode": "counts by episode date",
-    FILLING: "counts whose last days are still filling",
+    results.FILLING: "counts whose last days are still filling",
     "report": "counts by report date",
 }
 
 
 def transmission_article(view: View) -> Article:
-    state, facts = view.state, list_facts(view)
+    state, facts = view.state, results.list_facts(view)
     unused = (
         [Notice("The line list was not used", _UNUSED[facts["unused"]])]
         if facts is not None and "unused" in facts
         else []
     )
-    if not (sources(view)["first_date"] <= view.day).any():
+    if not (results.sources(view)["first_date"] <= view.day).any():
         headline = f"There is no estimate of Rt for {view.state_name} on {long_date(view.day)}."
         return Article(headline, blocks=unused or [_without_data(view)])
 
@@ -81,8 +72,8 @@ def transmission_article(view: View) -> Article:
 
 
 def _without_data(view: View) -> Notice:
-    if len(sources(view)):
-        first = long_date(sources(view)["first_date"].min())
+    if len(results.sources(view)):
+        first = long_date(results.sources(view)["first_date"].min())
         return Notice("No data yet on this date", f"The data behind Rt begin on {first}.", "neutral")
     text = "Load a line list, or daily case counts by onset or report date. Weekly counts cannot give Rt."
     return Notice("No data for Rt", text if view.disease == COVID else _OWN_INTERVAL, "neutral", _LOAD)
@@ -90,7 +81,7 @@ def _without_data(view: View) -> Notice:
 
 def _county_tiles(view: View) -> list[Tile]:
     counties, noun = view.areas_at(COUNTY_LEVEL), view.noun(COUNTY_LEVEL)
-    rows = current(view)[current(view).index.isin(counties)].dropna(subset="category")
+    rows = results.current(view)[results.current(view).index.isin(counties)].dropna(subset="category")
     if rows.empty or not is_divided(view):
         return []
     total = len(areas_to_draw(view, COUNTY_LEVEL, rows.index))
@@ -101,23 +92,23 @@ def _county_tiles(view: View) -> list[Tile]:
     declining = rows["category"].isin(["declining", "likely_declining"])
     return [
         Tile(f"{capitalised(plural(noun))} {what} or likely {what}", number(holds.sum()), of_all)
-        for what, holds in (("growing", is_growing(rows)), ("declining", declining))
+        for what, holds in (("growing", results.is_growing(rows)), ("declining", declining))
     ]
 
 
 def _maps(view: View, level: str) -> list[Block]:
     areas, noun = view.areas_at(level), view.noun(level)
-    if view.latest(SERIES[INSTANT], areas).empty or not is_divided(view, level):
+    if view.latest(results.SERIES[INSTANT], areas).empty or not is_divided(view, level):
         return []
     growth, value = (state_map(view, indicator, level) for indicator in (GROWTH_MAP, RT_MAP))
     with_data = " with data" * (len(growth.rows) < len(growth.classed))
     detail = GROWTH_MAP.headline(growth.rows, f"of {counted(len(growth.rows), noun)}{with_data}")
-    kinds = sources(view)["kind"].reindex(areas).value_counts()
-    if len(kinds) > 1 or kinds.index[0] != sources(view)["kind"].get(view.state):
+    kinds = results.sources(view)["kind"].reindex(areas).value_counts()
+    if len(kinds) > 1 or kinds.index[0] != results.sources(view)["kind"].get(view.state):
         detail += (
             f" Rt comes from {joined([f'{_KINDS[str(kind)]} in {count}' for kind, count in kinds.items()])}."
         )
-    source = sources(view).reindex(growth.rows.index)
+    source = results.sources(view).reindex(growth.rows.index)
     if ((source["kind"] != "report") & (source["last_date"] > view.day)).any():
         detail += f" The estimates include cases that were reported after {long_date(view.day)}."
     return [

@@ -6,29 +6,17 @@ from app.blocks import Band, Bars, Chart, Event, Layer, Level, Line, Period, Str
 from app.blocks.palette import ACCENT, NO_DATA, STALLED, WARM, WARM_PALE
 from app.blocks.view import View
 from app.blocks.words import long_date
-from app.subjects.transmission.results import (
-    CATEGORIES,
-    FEW_CASES,
-    FILLING,
-    INTERVAL,
-    LINE_LIST,
-    NAMES,
-    SERIES,
-    STILL_FILLING,
-    WITHHELD,
-    growth_shades,
-    sources,
-)
+from app.subjects.transmission import results
 from app.subjects.transmission.tables import names as tables
 from app.subjects.transmission.tables.names import CASE, INSTANT
 
 _DATED_BY = {
-    LINE_LIST: "date of symptom onset",
+    results.LINE_LIST: "date of symptom onset",
     "onset": "date of symptom onset",
     "specimen": "date of specimen",
     "episode": "episode date",
     "report": "date of report",
-    FILLING: "the dates that the file gives",
+    results.FILLING: "the dates that the file gives",
 }
 _UNITS = {
     INSTANT: "New cases for each infectious case, in the week to each date",
@@ -40,7 +28,7 @@ _MOST_DAYS = 365
 
 
 def history(view: View, measure: str, area: str) -> pd.DataFrame:
-    return view.history(SERIES[measure], area).tail(_MOST_DAYS)
+    return view.history(results.SERIES[measure], area).tail(_MOST_DAYS)
 
 
 def _all_policy_dates(view: View) -> list[tuple[str, pd.Timestamp, str]]:
@@ -85,20 +73,22 @@ def _events(view: View, area: str, days: pd.Index) -> list[Event]:
 
 def _provisional(name: str, rows: pd.DataFrame) -> list[Period]:
     days = rows.index[rows["provisional"]]
-    return [Period(name, days[0], days[-1], STILL_FILLING)] if len(days) else []
+    return [Period(name, days[0], days[-1], results.STILL_FILLING)] if len(days) else []
 
 
 def curve_chart(view: View, area: str) -> Chart:
-    rows, kind = history(view, INSTANT, area), sources(view).at[area, "kind"]
+    rows, kind = history(view, INSTANT, area), results.sources(view).at[area, "kind"]
     layers: list[Layer] = [*_provisional("Still being reported", rows)]
-    layers.append(Bars("Onset recorded" if kind == LINE_LIST else "Cases", rows.index, rows["observed"]))
-    if kind == LINE_LIST:
+    layers.append(
+        Bars("Onset recorded" if kind == results.LINE_LIST else "Cases", rows.index, rows["observed"])
+    )
+    if kind == results.LINE_LIST:
         layers.append(Bars("Onset imputed", rows.index, rows["imputed"], WARM_PALE))
     return Chart(
         "Epidemic curve",
         f"Cases a day, by {_DATED_BY[kind]}",
         [*layers, *_events(view, area, rows.index)],
-        view.credit(SERIES[INSTANT], [area], rows.index[-1]),
+        view.credit(results.SERIES[INSTANT], [area], rows.index[-1]),
         decimals=0,
     )
 
@@ -110,8 +100,8 @@ def rt_chart(view: View, measure: str, area: str) -> Chart | None:
     days, recent = rows.index, rows["estimate"].where(rows["provisional"])
     layers: list[Layer] = [
         *_provisional("Provisional", rows),
-        Band(INTERVAL, days, rows["estimate_lower"], rows["estimate_upper"]),
-        Line(NAMES[measure], days, rows["estimate"].mask(rows["provisional"])),
+        Band(results.INTERVAL, days, rows["estimate_lower"], rows["estimate_upper"]),
+        Line(results.NAMES[measure], days, rows["estimate"].mask(rows["provisional"])),
     ]
     if recent.notna().any():
         joined_up = rows["estimate"].where(recent.notna() | recent.shift(-1).notna())
@@ -120,11 +110,30 @@ def rt_chart(view: View, measure: str, area: str) -> Chart | None:
     if measure == INSTANT:
         shades = [
             shade if known else NO_DATA
-            for shade, known in zip(growth_shades(rows), rows["cases"].notna(), strict=True)
+            for shade, known in zip(results.growth_shades(rows), rows["cases"].notna(), strict=True)
         ]
-        legend = [*CATEGORIES.values(), FEW_CASES, STALLED, WITHHELD, NO_DATA]
+        legend = [*results.CATEGORIES.values(), results.FEW_CASES, STALLED, results.WITHHELD, NO_DATA]
         layers.append(Strip("Growth", days, shades, legend))
     top = float(max(2, 1.1 * rows["estimate"].max(), rows["estimate_upper"].quantile(0.95)))
-    credit = view.credit(SERIES[measure], [area], days[-1], "A gap is a week with no sound estimate.")
-    title = "Reproduction number (Rt)" if measure == INSTANT else NAMES[CASE]
+    credit = view.credit(results.SERIES[measure], [area], days[-1], "A gap is a week with no sound estimate.")
+    title = "Reproduction number (Rt)" if measure == INSTANT else results.NAMES[CASE]
     return Chart(title, _UNITS[measure], layers, credit, decimals=2, y_range=(0, top))
+
+
+_DAYS_SHOWN = 120
+_TOP = 3
+"""The first weeks of an outbreak give estimates that would flatten the rest."""
+
+
+def rt_panel(view: View, area: str) -> Chart | None:
+    rows = view.history(results.SERIES[INSTANT], area).tail(_DAYS_SHOWN)
+    if rows.empty or rows["estimate"].isna().all():
+        return None
+    layers = (
+        Band(results.INTERVAL, rows.index, rows["estimate_lower"], rows["estimate_upper"]),
+        Level("Growth above 1", 1, WARM),
+        Line(results.NAMES[INSTANT], rows.index, rows["estimate"]),
+    )
+    credit = view.credit(results.SERIES[INSTANT], [area], rows.index[-1])
+    unit = f"Higher values are drawn at {_TOP}; a gap is a week with no sound estimate"
+    return Chart("Reproduction number (Rt)", unit, layers, credit, decimals=2, y_range=(0, _TOP))

@@ -8,15 +8,7 @@ from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import BLUES, ORANGES, Shade
 from app.blocks.view import View
 from app.blocks.words import long_date, number
-from app.subjects.transmission.results import (
-    CATEGORIES,
-    INTERVAL,
-    SERIES,
-    caveat_shade,
-    growth_shades,
-    is_growing,
-    sources,
-)
+from app.subjects.transmission import results
 from app.subjects.transmission.tables.names import INSTANT
 from indicators.transmission.parameters import DEFAULTS
 
@@ -30,8 +22,8 @@ _SHADES = [Shade(*each) for each in zip(_LABELS, (BLUES[3], BLUES[1], ORANGES[1]
 _FIGURES = [
     Figure("estimate", "Rt", 2),
     Figure("cases", "Cases in the week"),
-    Figure("estimate_lower", f"{INTERVAL} from", 2),
-    Figure("estimate_upper", f"{INTERVAL} to", 2),
+    Figure("estimate_lower", f"{results.INTERVAL} from", 2),
+    Figure("estimate_upper", f"{results.INTERVAL} to", 2),
 ]
 _NOTE = f"A week with under {DEFAULTS.fewest_cases} cases gets no estimate."
 
@@ -39,7 +31,7 @@ _NOTE = f"A week with under {DEFAULTS.fewest_cases} cases gets no estimate."
 def _by_value(rows: pd.DataFrame) -> list[Shade]:
     shades = by_upper_bounds(rows["estimate"].fillna(0), _BOUNDS, _SHADES)
     return [
-        caveat_shade(caveat) if pd.isna(estimate) else shade
+        results.caveat_shade(caveat) if pd.isna(estimate) else shade
         for shade, estimate, caveat in zip(shades, rows["estimate"], rows["caveat"], strict=True)
     ]
 
@@ -56,7 +48,7 @@ def _headline(claim: str, holds: pd.Series, rows: pd.DataFrame, of_all: str) -> 
 
 def _data_end(view: View, rows: pd.DataFrame) -> pd.Timestamp:
     """By onset the last estimate is two weeks older than the data."""
-    estimated, source = rows["date"].max(), sources(view).reindex(rows.index)
+    estimated, source = rows["date"].max(), results.sources(view).reindex(rows.index)
     lagging = source.loc[source["kind"] != "report", "last_date"]
     if lagging.empty:
         return estimated
@@ -67,12 +59,12 @@ GROWTH_MAP = MapIndicator(
     "rt_growth",
     "Epidemic growth",
     "CDC's categories, by the chance that Rt is above 1",
-    SERIES[INSTANT],
-    list(CATEGORIES.values()),
-    growth_shades,
+    results.SERIES[INSTANT],
+    list(results.CATEGORIES.values()),
+    results.growth_shades,
     _FIGURES,
     lambda rows, of_all: _headline(
-        "infections were growing or likely growing", is_growing(rows), rows, of_all
+        "infections were growing or likely growing", results.is_growing(rows), rows, of_all
     ),
     _NOTE,
     _data_end,
@@ -81,7 +73,7 @@ RT_MAP = MapIndicator(
     "rt",
     "Reproduction number (Rt)",
     "People infected by each case; above 1 is growth",
-    SERIES[INSTANT],
+    results.SERIES[INSTANT],
     _SHADES,
     _by_value,
     _FIGURES,

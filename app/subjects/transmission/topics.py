@@ -2,8 +2,8 @@
 
 from app.blocks.topic import Topic
 from app.subjects.transmission.article import transmission_article
+from app.subjects.transmission.charts import rt_panel
 from app.subjects.transmission.maps import GROWTH_MAP, RT_MAP
-from app.subjects.transmission.panel import rt_panel
 from app.subjects.transmission.sections import area_section
 from app.subjects.transmission.summary import SUMMARY_LINES, finding, tiles
 from app.subjects.transmission.tables.names import RT

@@ -7,11 +7,11 @@ import pandas as pd
 
 from app.blocks import Bars, Chart, Credit, Layer, Line, Period, Points
 from app.blocks.classes import PERIODS_SHOWN
+from app.blocks.flags import NOT_YET_COMPLETE, day_of
 from app.blocks.maps import by_upper_bounds
 from app.blocks.outpatient import renamed
 from app.blocks.palette import ACCENT, MUTED, TONE_COLOURS, WARM
 from app.blocks.seasons import seasons_chart
-from app.blocks.unfilled import NOT_YET_COMPLETE, day_of
 from app.blocks.view import View
 from app.blocks.words import capitalised, counted
 from app.subjects.visits.compute import DAILY_RULES, PER, POSITIVITY, VISITS, VOLUME, WEEKLY_RULES

@@ -6,34 +6,26 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from app.feeds.testing import TEST_MEASURES
+from app.feeds.series import TEST_MEASURES
 from app.feeds.visits import VISIT_MEASURES
 from app.observations import CADENCE_DAYS
-from app.pipeline.carrying import as_cdc
-from app.pipeline.frames import TREND_CODES, long_table
+from app.pipeline.frames import TREND_CODES, as_cdc, long_table
 from app.pipeline.inputs import StateInputs, Step
 from app.pipeline.picking import pick_sources, source_rows
 from app.store.results import SOURCES, TableKey
 from app.subjects.visits.shares import Shares, shares_on_offer
+from indicators import trends
 from indicators.arrays import Booleans, Floats
 from indicators.quality import Flag, flag_where, has_rhythm
 from indicators.series import ever, lagged, last_true, trailing_sum
 from indicators.trajectory.judged import LEAST_SLIP
-from indicators.trends import (
-    BinomialRules,
-    BinomialTrends,
-    Trend,
-    WeeklyRules,
-    binomial_trends,
-    weekly_trends,
-)
 from indicators.trends.shares import DECLINE_DAYS, LEVEL_DAYS, impossible, level_sum, ratio
 from indicators.trends.whole_weeks import WINDOW_DAYS, share_has_rhythm, whole_week_trends
 
 VISITS, POSITIVITY, VOLUME = "cli", "positivity", "test_volume"
 PER = {VISITS: 100, POSITIVITY: 100, VOLUME: 10_000}
 """What each measure's share is multiplied by."""
-DAILY_RULES, WEEKLY_RULES = BinomialRules(), WeeklyRules()
+DAILY_RULES, WEEKLY_RULES = trends.BinomialRules(), trends.WeeklyRules()
 TESTED = ("trend", "z", "p_value", "run", "robust")
 """The columns of the test that are exported."""
 Columns = dict[str, np.ndarray]
@@ -158,13 +150,13 @@ def _padded(array: Floats, days: int) -> Floats:
 def _daily_trends(count: Floats, total: Floats, rhythm: Booleans) -> tuple[Columns, Columns]:
     """Ours, which are of whole weeks where there is a rhythm, and CDC's on those dates."""
 
-    def figures(result: BinomialTrends) -> Columns:
+    def figures(result: trends.BinomialTrends) -> Columns:
         named = {
             name: getattr(result, name) for name in ("trend", "z", "p_value", "robust", "intercept", "slope")
         }
         return named | {"run": result.days_decreasing.astype(float), "used": result.days_used}
 
-    cdc = figures(binomial_trends(count, total, DAILY_RULES))
+    cdc = figures(trends.binomial_trends(count, total, DAILY_RULES))
     if not rhythm.any():
         return cdc, {}
     weeks = figures(whole_week_trends(count, total, DAILY_RULES))
@@ -226,14 +218,14 @@ def _weekly(shares: Shares, count: Floats, total: Floats) -> dict[str, np.ndarra
 
 
 def _weekly_trends(count: Floats, total: Floats) -> Columns:
-    result = weekly_trends(np.where(impossible(count, total), np.nan, count), total, WEEKLY_RULES)
+    result = trends.weekly_trends(np.where(impossible(count, total), np.nan, count), total, WEEKLY_RULES)
     return {
         "trend": result.trend,
         "z": result.t,
         "p_value": result.p_value,
         "run": result.weeks_decreasing.astype(float),
         # The weekly test already allows for dispersion.
-        "robust": np.isin(result.trend, (Trend.INCREASING, Trend.DECREASING)),
+        "robust": np.isin(result.trend, (trends.Trend.INCREASING, trends.Trend.DECREASING)),
         "intercept": result.intercept,
         "slope": result.slope,
         "used": result.weeks_used,

@@ -6,20 +6,11 @@ import pandas as pd
 from app.blocks.view import View
 from app.exports.export import Export, flag_codes, sources_of
 from app.exports.weekly import WeeklyRows, rows_of
-from app.feeds.visit_shares import LIMITED
+from app.feeds.visits import LIMITED
 from app.observations import CADENCE_DAYS
-from app.pipeline.carrying import cdc_figures
-from app.pipeline.frames import TREND_CODES
+from app.pipeline.frames import TREND_CODES, cdc_figures
 from app.pipeline.weeks import percents_in_weeks, shares_in_weeks
-from app.subjects.visits.compute import (
-    DAILY_RULES,
-    PER,
-    POSITIVITY,
-    TESTED,
-    VISITS,
-    WEEKLY_RULES,
-    trend_table,
-)
+from app.subjects.visits import compute
 from app.subjects.visits.published.compute import published_table
 from indicators.trajectory import definitions
 from indicators.trends import Trend
@@ -32,17 +23,17 @@ def _build(view: View, measure: str) -> pd.DataFrame | None:
 
 
 def _part(view: View, measure: str, cadence: str) -> pd.DataFrame | None:
-    name = trend_table(measure, cadence)
+    name = compute.trend_table(measure, cadence)
     table = view.results.table(view.disease, name)
     if table is None:
         return None
-    cdc = cdc_figures(table, (*TESTED, "level"))
+    cdc = cdc_figures(table, (*compute.TESTED, "level"))
     codes = cdc["trend"].fillna(Trend.INSUFFICIENT_DATA).astype(int)
     untested = codes == Trend.INSUFFICIENT_DATA
     cdc |= {name: cdc[name].mask(untested) for name in ("z", "p_value")}
     table = table.assign(**cdc | {"trend": pd.Categorical.from_codes(codes, TREND_CODES)})
     is_daily = cadence == "day"
-    start, end = (DAILY_RULES if is_daily else WEEKLY_RULES).window(table["date"])
+    start, end = (compute.DAILY_RULES if is_daily else compute.WEEKLY_RULES).window(table["date"])
     areas, run = table["area"].astype(str), table["run"].astype("Int64")
     blank = pd.Series(pd.NA, table.index, dtype="Int64")
     return pd.DataFrame(
@@ -67,7 +58,7 @@ def _part(view: View, measure: str, cadence: str) -> pd.DataFrame | None:
     ).astype({"window_start": "datetime64[s]", "window_end": "datetime64[s]"})
 
 
-EXPORT = Export(tuple(PER), _build, labels={VISITS: "COVID-like illness visits"})
+EXPORT = Export(tuple(compute.PER), _build, labels={compute.VISITS: "COVID-like illness visits"})
 
 _CDC_TRENDS = {
     "Increasing": Trend.INCREASING,
@@ -85,8 +76,10 @@ def _counted_shares(measure: str, view: View) -> Iterator[pd.DataFrame]:
             percent=weeks["level"], rate=definitions.PER * weeks["count"] / residents.where(residents > 0)
         )
 
-    yield from rows_of(view, trend_table(measure, "week"), with_rate)
-    yield from rows_of(view, trend_table(measure, "day"), lambda table: with_rate(shares_in_weeks(table)))
+    yield from rows_of(view, compute.trend_table(measure, "week"), with_rate)
+    yield from rows_of(
+        view, compute.trend_table(measure, "day"), lambda table: with_rate(shares_in_weeks(table))
+    )
 
 
 def _published(view: View) -> Iterator[pd.DataFrame]:
@@ -99,7 +92,7 @@ def _published(view: View) -> Iterator[pd.DataFrame]:
 
 
 WEEKS = [
-    WeeklyRows("visits", 1, partial(_counted_shares, VISITS)),
+    WeeklyRows("visits", 1, partial(_counted_shares, compute.VISITS)),
     WeeklyRows("visits", 3, _published),
-    WeeklyRows("positivity", 1, partial(_counted_shares, POSITIVITY)),
+    WeeklyRows("positivity", 1, partial(_counted_shares, compute.POSITIVITY)),
 ]

@@ -5,22 +5,10 @@ from functools import partial
 
 import pandas as pd
 
-from app.blocks.classes import (
-    DECREASING,
-    IN_DOUBT,
-    INCREASING,
-    NO_CLEAR_TREND,
-    POSITIVITY_BOUNDS,
-    TOO_FEW,
-    VISIT_BOUNDS,
-    bounded_shades,
-    in_doubt,
-    not_reporting,
-    share_sentence,
-)
+from app.blocks import classes
+from app.blocks.flags import dated
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import BLUES, NO_DATA, ORANGES, RULE, STALLED, Shade
-from app.blocks.unfilled import dated
 from app.blocks.view import View
 from app.blocks.words import capitalised, number
 from app.observations import CADENCE_DAYS
@@ -32,18 +20,18 @@ STABLE = Shade("Stable", RULE)
 _NOISE = ", may be noise"
 
 _SHARE_SHADES = {
-    ("increasing", True): INCREASING,
-    ("increasing", False): Shade(INCREASING.label + _NOISE, ORANGES[1], "warning"),
+    ("increasing", True): classes.INCREASING,
+    ("increasing", False): Shade(classes.INCREASING.label + _NOISE, ORANGES[1], "warning"),
     ("stable", False): STABLE,
-    ("decreasing", False): Shade(DECREASING.label + _NOISE, BLUES[1]),
-    ("decreasing", True): DECREASING,
-    ("insufficient_data", False): TOO_FEW,
+    ("decreasing", False): Shade(classes.DECREASING.label + _NOISE, BLUES[1]),
+    ("decreasing", True): classes.DECREASING,
+    ("insufficient_data", False): classes.TOO_FEW,
 }
 # More testing is the good direction, so its colours run the other way.
 _VOLUME_SHADES = {
     key: replace(opposite, label=shade.label)
     for (key, shade), opposite in zip(
-        _SHARE_SHADES.items(), [*reversed(list(_SHARE_SHADES.values())[:-1]), TOO_FEW], strict=True
+        _SHARE_SHADES.items(), [*reversed(list(_SHARE_SHADES.values())[:-1]), classes.TOO_FEW], strict=True
     )
 }
 
@@ -56,20 +44,20 @@ _VOLUME_COLOURS = (ORANGES[2], *BLUES[1:])
 
 def _trend_shades(signal: Signal) -> dict[tuple[str, bool], Shade]:
     shades = _VOLUME_SHADES if signal.measure == VOLUME else _SHARE_SHADES
-    return shades if signal.is_daily else shades | {("stable", False): NO_CLEAR_TREND}
+    return shades if signal.is_daily else shades | {("stable", False): classes.NO_CLEAR_TREND}
 
 
 def is_doubtful(signal: Signal, rows: pd.DataFrame) -> pd.Series:
     """Silence must not look like success. A rising share stands, as a warning that is worth having."""
-    return not_reporting(rows) & ((rows["trend"] != "increasing") | (signal.measure == VOLUME))
+    return classes.not_reporting(rows) & ((rows["trend"] != "increasing") | (signal.measure == VOLUME))
 
 
 def trend_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
     shades = _trend_shades(signal)
     return [
-        STALLED if doubtful else IN_DOUBT if odd else shades[trend, bool(robust)]
+        STALLED if doubtful else classes.IN_DOUBT if odd else shades[trend, bool(robust)]
         for trend, robust, doubtful, odd in zip(
-            rows["trend"], rows["robust"], is_doubtful(signal, rows), in_doubt(rows), strict=True
+            rows["trend"], rows["robust"], is_doubtful(signal, rows), classes.in_doubt(rows), strict=True
         )
     ]
 
@@ -85,9 +73,9 @@ def level_classes(signal: Signal) -> tuple[tuple[float, ...], list[Shade]]:
     """Upper bounds, and their shades."""
     if signal.measure == VOLUME:
         bounds = tuple(bound * CADENCE_DAYS[signal.cadence] for bound in _DAILY_VOLUME_BOUNDS)
-        return bounds, bounded_shades(bounds, _VOLUME_COLOURS)
-    percents = VISIT_BOUNDS if signal.measure == VISITS else POSITIVITY_BOUNDS
-    return percents, bounded_shades(percents, ORANGES, "%")
+        return bounds, classes.bounded_shades(bounds, _VOLUME_COLOURS)
+    percents = classes.VISIT_BOUNDS if signal.measure == VISITS else classes.POSITIVITY_BOUNDS
+    return percents, classes.bounded_shades(percents, ORANGES, "%")
 
 
 def _level_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
@@ -95,15 +83,15 @@ def _level_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
     shades[rows["level"].isna()] = NO_DATA
     if signal.measure == POSITIVITY:
         shades[rows["level_total"].between(0, LEAST_TESTS, inclusive="neither")] = _FEW_TESTS
-    shades[not_reporting(rows)] = STALLED
+    shades[classes.not_reporting(rows)] = STALLED
     return shades.tolist()
 
 
 def _trend_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
     word = "decreasing" if signal.measure == VOLUME else "increasing"
-    called = (rows["trend"] == word) & ~is_doubtful(signal, rows) & ~in_doubt(rows)
+    called = (rows["trend"] == word) & ~is_doubtful(signal, rows) & ~classes.in_doubt(rows)
     what = f"an {word} share of {signal.name}" if signal.measure == VISITS else f"{word} {signal.name}"
-    sentence = dated(rows, share_sentence(called.sum(), of_all, f"has {what}", f"have {what}"))
+    sentence = dated(rows, classes.share_sentence(called.sum(), of_all, f"has {what}", f"have {what}"))
     robust = (called & rows["robust"]).sum()
     if robust == called.sum():
         return sentence
@@ -121,7 +109,7 @@ def _level_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
     else:
         counted, claim = legend[3:], f"had more than {bounds[2]:g}% of emergency visits for this illness"
     count = sum(shade in counted for shade in _level_shades(signal, rows))
-    return dated(rows, share_sentence(count, of_all, claim, claim))
+    return dated(rows, classes.share_sentence(count, of_all, claim, claim))
 
 
 def _figures(signal: Signal) -> list[Figure]:

@@ -4,19 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from app.blocks.nation import (
-    AcrossStates,
-    Comparison,
-    common_week,
-    median_sentence,
-    rising_sentence,
-    swatch,
-    weekly_comparison,
-)
+from app.blocks import nation
 from app.blocks.view import View
 from app.blocks.words import BLANK
-from app.feeds.visit_shares import LIMITED
-from app.pipeline.statewide import VISITS
+from app.feeds.visits import LIMITED
+from app.pipeline.frames import VISITS
 from app.subjects.visits.published.maps import (
     PERCENT_MAP,
     RATING_MAP,
@@ -29,15 +21,15 @@ from app.subjects.visits.published.maps import (
 from app.subjects.visits.published.summary import DIRECTIONS
 
 
-def compare_visits(view: View, table: pd.DataFrame) -> Comparison | None:
-    rows = common_week(view, WEEKLY, table)
+def compare_visits(view: View, table: pd.DataFrame) -> nation.Comparison | None:
+    rows = nation.common_week(view, WEEKLY, table)
     if rows.empty:
         return None
     shares, trends = rows.loc[rows["trend"] != LIMITED, "percent"], rows["trend"]
-    lede = [median_sentence(shares, percent_text(shares.median()), rows)]
+    lede = [nation.median_sentence(shares, percent_text(shares.median()), rows)]
     if judged := trends.isin(DIRECTIONS).sum():
         rising = rows[trends == "Increasing"]
-        lede.append(rising_sentence("CDC rates visits as", len(rising), judged))
+        lede.append(nation.rising_sentence("CDC rates visits as", len(rising), judged))
         # CDC's label comes from a smoothed curve, so it lags at a turn.
         if fell := (rising["percent"] < rising["week_before"]).sum():
             lede.append(f"In {fell} of those the share fell in the latest week.")
@@ -51,10 +43,10 @@ def compare_visits(view: View, table: pd.DataFrame) -> Comparison | None:
     columns = {
         "Share of visits": rows["percent"].map(percent_text).tolist(),
         "The week before": rows["week_before"].map(percent_text).tolist(),
-        "CDC's trend": [swatch(TREND_SHADES[label]) if pd.notna(label) else BLANK for label in trends],
+        "CDC's trend": [nation.swatch(TREND_SHADES[label]) if pd.notna(label) else BLANK for label in trends],
     }
     figure = f"share of emergency visits for {view.disease_name}"
-    return weekly_comparison(view, rows, shares, ("emergency visits", figure), lede, maps, columns)
+    return nation.weekly_comparison(view, rows, shares, ("emergency visits", figure), lede, maps, columns)
 
 
-COMPARED = AcrossStates(20, [VISITS], lambda view, tables: compare_visits(view, tables[VISITS]))
+COMPARED = nation.AcrossStates(20, [VISITS], lambda view, tables: compare_visits(view, tables[VISITS]))

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from app.blocks import Cell, SmallCharts, Table
-from app.blocks.flags import flag_labels
-from app.blocks.unfilled import rests_on
+from app.blocks.flags import flag_labels, rests_on
 from app.blocks.view import View
 from app.blocks.words import capitalised, counted, number
 from app.subjects.visits.charts import trend_chart

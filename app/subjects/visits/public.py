@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from app.feeds.visit_shares import LEVEL, SERVICE_AREAS, TREND
+from app.feeds.visits import LEVEL, SERVICE_AREAS, TREND
 from app.observations import CADENCE_DAYS
-from app.pipeline.frames import TREND_CODES
-from app.pipeline.statewide import VISITS, statewide_table
+from app.pipeline.frames import TREND_CODES, VISITS, statewide_table
 from app.pipeline.suppression.rules import WEEKLY_TREND_DAYS, Rule
 from app.settings import Settings
 from app.subjects.visits.compute import DAILY_RULES, PER, VOLUME, trend_table

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 from app.blocks import Block, Chart, Notice, Row, Tile
-from app.blocks.flags import flag_labels
+from app.blocks.flags import day_of, flag_labels
 from app.blocks.outpatient import renamed
-from app.blocks.seasons import seasons_sentences
-from app.blocks.turns import turn_words
-from app.blocks.unfilled import day_of
+from app.blocks.seasons import seasons_sentences, turn_words
 from app.blocks.view import View
 from app.blocks.words import as_of, capitalised, counted
 from app.subjects.visits.charts import trend_chart, trend_seasons_chart

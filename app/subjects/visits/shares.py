@@ -8,9 +8,9 @@ import pandas as pd
 
 from app.geography.areas import is_county, is_unallocated
 from app.observations import CADENCE_DAYS, Observed, cumulative_of
+from app.pipeline.counts import left_out_flags
 from app.pipeline.filling import Filling, filling_of
 from app.pipeline.inputs import Feed, StateInputs
-from app.pipeline.left_out import left_out_flags
 from app.pipeline.picking import Candidate
 from app.pipeline.totals import totals_to_make
 from indicators.arrays import Booleans, Floats, Integers

@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 
 from app.blocks.classes import DECREASING, INCREASING, NO_CLEAR_TREND, TOO_FEW, hangs, in_doubt, not_reporting
-from app.blocks.flags import flag_labels
+from app.blocks.flags import day_of, flag_labels
 from app.blocks.lookup import records
 from app.blocks.palette import STALLED
 from app.blocks.summary import SummaryLine, Verdict, counties_within
-from app.blocks.unfilled import day_of
 from app.blocks.view import View
 from app.blocks.words import as_of, counted, number
 from app.observations import CADENCE_DAYS

@@ -8,10 +8,9 @@ import pandas as pd
 
 from app.blocks import Notice, Prose
 from app.blocks.classes import hangs
-from app.blocks.flags import flag_notices
+from app.blocks.flags import day_of, flag_notices
 from app.blocks.palette import STALLED
-from app.blocks.turns import latest_turn, turn_words
-from app.blocks.unfilled import day_of
+from app.blocks.seasons import latest_turn, turn_words
 from app.blocks.view import View
 from app.blocks.words import (
     BLANK,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from app.feeds.visit_shares import PERCENT
+from app.feeds.visits import PERCENT
 from app.observations import ADMISSION_PERCENT, COUNT_MEASURES, POSITIVITY_PERCENT
 from app.pipeline.inputs import StateInputs, Step
 from app.store.results import TableKey

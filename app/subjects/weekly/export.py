@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.blocks.view import View
 from app.exports.weekly import WeeklyRows, rows_of
-from app.feeds.visit_shares import PERCENT
+from app.feeds.visits import PERCENT
 from app.observations import ADMISSION_PERCENT, COUNT_MEASURES, POSITIVITY_PERCENT
 from app.pipeline.frames import week_ends
 from app.store.results import weekly_table

@@ -8,7 +8,7 @@ from app.blocks.classes import POSITIVITY_BOUNDS, VISIT_BOUNDS
 from app.blocks.topic import series_of
 from app.blocks.view import Series, View
 from app.blocks.words import BLANK, number
-from app.feeds.visit_shares import PERCENT
+from app.feeds.visits import PERCENT
 from app.observations import ADMISSION_PERCENT, CADENCE_DAYS, COUNT_MEASURES, POSITIVITY_PERCENT
 from app.store.results import weekly_table
 

@@ -1,16 +1,57 @@
 """The pages that span subjects, and with the subjects' own, all that the navigation holds."""
 
 from functools import cache
+from typing import Any
 
+from dash import html
+
+from app.blocks import Notice
+from app.blocks.place import leading_area
+from app.blocks.view import View
+from app.briefing.counties import area_article
+from app.briefing.nation import nation_article, statewide_tables
 from app.briefing.overview import overview_article
 from app.declaring import declared
-from app.web.page import Page, showing
-from app.web.pages import area, counties, data, nation
+from app.web.components import control, draw, draw_article
+from app.web.page import Page, from_results_alone, showing
+from app.web.pages import counties, data
+from app.web.url_state import AREA_PATH, UrlState
+
+
+def _area(url: UrlState, view: View) -> list[Any]:
+    asked = url.query.get("area", leading_area(view))
+    area = asked if asked in view.areas.index else leading_area(view)
+    choices = {view.state: f"All of {view.state_name}"}
+    for level in reversed(view.levels()):
+        choices |= dict(
+            sorted(((code, view.full_name(code)) for code in view.areas_at(level)), key=lambda pair: pair[1])
+        )
+    controls = [html.Div(control("Area", "area", choices, area), className="toolbar")]
+    if area != asked:
+        controls.append(
+            draw(
+                Notice("The area in this link is not known", f"Showing {view.full_name(area)} instead."),
+                url,
+            )
+        )
+    return draw_article(area_article(view, area), url, controls)
+
+
+_AREA = Page(30, AREA_PATH, "One area", "What is happening here?", from_results_alone(_area), is_usual=True)
+
+
+def _nation(url: UrlState, view: View) -> list[Any]:
+    statewide = statewide_tables(lambda name: url.site.across_states(view.disease, name))
+    return draw_article(nation_article(view, statewide), url)
+
+
+_NATION = Page(80, "/nation", "Nation", "How do we compare?", from_results_alone(_nation), is_usual=True)
+
 
 _OVERVIEW = Page(10, "/", "Overview", "Where do we stand?", showing(overview_article), is_usual=True)
 
 
 @cache
 def pages() -> dict[str, Page]:
-    every = [_OVERVIEW, counties.PAGE, area.PAGE, nation.PAGE, data.PAGE, *declared("pages")]
+    every = [_OVERVIEW, counties.PAGE, _AREA, _NATION, data.PAGE, *declared("pages")]
     return {page.path: page for page in sorted(every, key=lambda page: page.order)}

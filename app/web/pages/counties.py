@@ -16,8 +16,7 @@ from app.blocks.words import capitalised, long_date, plural
 from app.briefing.counties import counties_article
 from app.web.components import card, card_foot, card_head, control, draw_article, field, graph, map_legend
 from app.web.map_figure import map_figure, map_trace
-from app.web.page import Page, from_results_alone
-from app.web.sharing import drawn_once, plain_data
+from app.web.page import Page, drawn_once, from_results_alone, plain_data
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
 

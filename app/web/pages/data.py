@@ -5,8 +5,7 @@ from dash import Dash
 from werkzeug.exceptions import Forbidden
 
 from app.blocks import Article
-from app.briefing.data import data_article, quality_blocks
-from app.briefing.methods import methods_blocks
+from app.briefing.data import data_article, methods_blocks, quality_blocks
 from app.web.components import draw, draw_article
 from app.web.page import Page
 from app.web.sections import archive, changes, downloads, loads, upload

@@ -13,15 +13,8 @@ from app.errors import UserError
 from app.resources import ASSETS
 from app.store import accounts
 from app.store.database import Store, StoreError
+from app.web.access import cookies
 from app.web.access.changing import browser_author
-from app.web.access.cookies import (
-    CSRF_COOKIE,
-    SESSION_COOKIE,
-    csrf_token,
-    require_csrf_token,
-    session_key,
-    set_cookie,
-)
 from app.web.access.gate import ACCOUNT_PATH, SIGN_IN_PATH, open_to
 from app.web.access.reader import current_reader
 from app.web.site import current_site
@@ -44,7 +37,7 @@ def form() -> Response:
 @routes.post(SIGN_IN_PATH)
 @open_to("signing in")
 def sign_in() -> Response:
-    require_csrf_token()
+    cookies.require_csrf_token()
     name = accounts.account_name(request.form.get("name", ""))
     try:
         _check_password(name, "The name or the password is wrong.")
@@ -57,18 +50,18 @@ def sign_in() -> Response:
 @routes.post("/sign-out")
 @open_to("signing in")
 def sign_out() -> Response:
-    require_csrf_token()
+    cookies.require_csrf_token()
     if name := current_reader().name:
-        accounts.end_session(_store(name, "Signed out"), session_key())
+        accounts.end_session(_store(name, "Signed out"), cookies.session_key())
     response = redirect("/", 303)
-    set_cookie(response, SESSION_COOKIE, "")
+    cookies.set_cookie(response, cookies.SESSION_COOKIE, "")
     return response
 
 
 @routes.post(ACCOUNT_PATH)
 @open_to("signing in")
 def change_password() -> Response:
-    require_csrf_token()
+    cookies.require_csrf_token()
     name, new = current_reader().name, request.form.get("new", "")
     if not name:
         return redirect(SIGN_IN_PATH, 303)
@@ -99,8 +92,10 @@ def _check_password(name: str, if_wrong: str) -> None:
 
 def _signed_in(name: str, response: Response) -> Response:
     length = timedelta(hours=current_site().settings.session_hours)
-    set_cookie(
-        response, SESSION_COOKIE, accounts.start_session(_store(name, "Signed in"), name, "browser", length)
+    cookies.set_cookie(
+        response,
+        cookies.SESSION_COOKIE,
+        accounts.start_session(_store(name, "Signed in"), name, "browser", length),
     )
     return response
 
@@ -115,7 +110,7 @@ def _page(status: int = 200, **said: Any) -> Response:
         reader=current_reader(),
         has_accounts=accounts.has_accounts(current_site().store.unchecked()),
         colours=css_variables(),
-        csrf={"name": CSRF_COOKIE, "value": csrf_token()},
+        csrf={"name": cookies.CSRF_COOKIE, "value": cookies.csrf_token()},
         shortest=accounts.PASSWORD_LENGTHS[0],
         **said,
     )

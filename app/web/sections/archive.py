@@ -8,13 +8,13 @@ from dash import Dash, Input, Output, State, dcc, html
 from app.blocks import Article, Block, Cell, Heading, Notice, Table
 from app.blocks.words import long_date
 from app.briefing.archive import comparison, rebuild_verdict, then_and_now
-from app.briefing.runs import RUN_COMMAND, WORKER_COMMAND, moment, next_run, runs_table
+from app.briefing.runs import RUN_COMMAND, moment, next_run, runs_table, unfinished
 from app.errors import UserError
 from app.observations import DISEASES
 from app.pipeline.requests import find_rebuild, request_rebuild
 from app.pipeline.schedule import local
 from app.store.archive import Archived, list_reports, read_report
-from app.store.jobs import OPEN, awaits_worker
+from app.store.jobs import OPEN
 from app.web.access import changes, may_change, name_change
 from app.web.access.reader import is_staff
 from app.web.components import card, card_head, draw
@@ -101,16 +101,7 @@ def _standing(url: UrlState, number: int) -> tuple[list[Any], bool]:
     if job.status == "done":
         link = html.P(html.A("Download the rebuilt report (PDF)", href=f"/archive/{number}/rebuilt.pdf"))
         return [draw(rebuild_verdict(job.result["same"]), url), link], False
-    if job.status not in OPEN:
-        notice = Notice("It could not be rebuilt", job.message, "bad")
-    elif awaits_worker(store, job):
-        notice = Notice(
-            "No worker is running", "The rebuild will start when one does.", command=WORKER_COMMAND
-        )
-    else:
-        notice = Notice(
-            "Rebuilding", f"{job.message.removesuffix('.') or 'Waiting for its turn'}.", "neutral"
-        )
+    notice = unfinished(store, job, "rebuild", Notice("It could not be rebuilt", job.message, "bad"))
     return [draw(notice, url)], job.status in OPEN
 
 

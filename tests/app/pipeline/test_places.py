@@ -6,7 +6,7 @@ import pytest
 from app.blocks import Heading, Notice
 from app.blocks.place import opened_on_a_place
 from app.briefing.overview import overview_article
-from app.feeds.testing import TEST_MEASURES
+from app.feeds.series import TEST_MEASURES
 from app.observations import POPULATION, Reading
 from app.report.document import compose
 from app.subjects.transmission.article import transmission_article

@@ -10,9 +10,9 @@ from app.feeds.hospitals import ADMISSIONS, Part
 from app.feeds.layout import DEPARTMENT
 from app.geography.areas import is_unallocated
 from app.observations import cumulative_of
+from app.pipeline.counts import left_out_flags
 from app.pipeline.filling import filling_of
 from app.pipeline.frames import long_table, week_ends
-from app.pipeline.left_out import left_out_flags
 from app.pipeline.suspects import suspects_in
 from app.pipeline.weekly_feeds import weekly_filling
 from app.subjects.hospitals.tables.areas import Areas

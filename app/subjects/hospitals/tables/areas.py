@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from app.feeds.facilities import FACILITIES
+from app.feeds.hospitals import FACILITIES
 from app.feeds.layout import Source
 from app.geography.areas import counties_of, is_unallocated
 from app.pipeline.inputs import StateInputs

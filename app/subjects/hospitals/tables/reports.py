@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from app.feeds.facilities import is_facility
-from app.feeds.hospitals import ADMISSIONS, Part, disease_of
+from app.feeds.hospitals import ADMISSIONS, Part, disease_of, is_facility
 from app.feeds.layout import DEPARTMENT, Source
 from app.feeds.recognise import sources
 from app.observations import CADENCE_DAYS, COVID, NO_DISEASE, Basis, Cadence, Observed, cumulative_of

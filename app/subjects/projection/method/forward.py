@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,6 @@ from app.errors import UserError
 from app.settings.projection import MULTIPLIER, MULTIPLIER_RANGE, WEEKS
 from app.subjects.projection.method.growth import GROWTH, Growth, draw, fit_growth
 from app.subjects.projection.method.past import SHIFT, Past, weekly_totals
-from app.subjects.projection.method.plans import policies_from
 from app.subjects.projection.names import AS_NOW, FEWEST_WEEKLY_CASES, REPLICATES
 from app.subjects.scenarios.simulator.cache import cached_population
 from app.subjects.scenarios.simulator.errors import as_user_error
@@ -20,6 +20,7 @@ from app.subjects.scenarios.simulator.files import load_scenario
 from indicators.arrays import Floats
 from indicators.quality import WEEK
 from sim import Census, Population, Results, Scenario, simulate
+from sim.scenario import POLICIES
 
 _SCALES = (30, 10, 3, 1)
 _MOST_AGENTS = 2_000_000
@@ -167,3 +168,17 @@ def _run(
 
 def _weekly_infections(results: Results, plan: Scenario) -> Floats:
     return weekly_totals(results.daily("infections").to_numpy()[results.dates >= pd.Timestamp(plan.start), 0])
+
+
+def policies_from(scenario: Scenario, first_day: date) -> dict[str, Any]:
+    """A scenario that starts before `first_day` is moved, so that its first policy begins on that day.
+
+    One that starts later is a plan for real dates, and keeps them.
+    """
+    policies = {policy: getattr(scenario, policy) for policy in POLICIES}
+    begun = [max(day, scenario.start) for steps in policies.values() for day, on in steps.items() if on]
+    shift = first_day - min(begun) if begun and scenario.start < first_day else timedelta(0)
+    return {
+        policy: {max(max(day, scenario.start) + shift, first_day): steps[day] for day in sorted(steps)}
+        for policy, steps in policies.items()
+    }

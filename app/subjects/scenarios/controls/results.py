@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from app.blocks import Article, Notice
 from app.blocks.words import long_date
-from app.briefing.runs import WORKER_COMMAND
+from app.briefing.runs import no_worker
 from app.geography.areas import full_name, states
 from app.store.jobs import awaits_worker
 from app.subjects.scenarios import names
@@ -104,17 +104,13 @@ def _downloads(comparison: Comparison) -> Any:
 def status(selection: Selection) -> list[Any]:
     """A line for each scenario that is not settled."""
     url, standings = selection.url, selection.standings
-    no_worker = any(each.job and awaits_worker(url.site.store, each.job) for each in standings)
+    is_waiting = any(each.job and awaits_worker(url.site.store, each.job) for each in standings)
     lines = [
-        _line(selection.titles[each.key], each, no_worker)
+        _line(selection.titles[each.key], each, is_waiting)
         for each in standings
         if each.is_running or not each.is_settled
     ]
-    notices = []
-    if no_worker:
-        notices.append(
-            Notice("No worker is running", "The run will start when one does.", command=WORKER_COMMAND)
-        )
+    notices = [no_worker("The run")] if is_waiting else []
     if can_run(selection) and not may_change():
         notices.append(Notice("Only an analyst can run scenarios", "Ask one to open this link.", "neutral"))
     return [
@@ -127,10 +123,10 @@ def can_run(selection: Selection) -> bool:
     return any(not (each.is_settled or each.is_running or each.refusal) for each in selection.standings)
 
 
-def _line(title: str, standing: Progress, no_worker: bool) -> html.Li:
+def _line(title: str, standing: Progress, is_waiting: bool) -> html.Li:
     job, bar = standing.job, None
     if job and standing.is_running:
-        text = "Waiting for a worker" if no_worker else job.message or "Waiting for its turn"
+        text = "Waiting for a worker" if is_waiting else job.message or "Waiting for its turn"
         bar = html.Progress(value=str(job.progress), max="1", **attributes(aria_label=f"Progress of {title}"))
     elif standing.refusal:
         text = f"It cannot be run here. {standing.refusal}"

@@ -1,8 +1,10 @@
-"""Reading scenarios and presets, built in or from a user's TOML files."""
+"""Reading scenarios and presets, built in or from a user's TOML files, and what the study published."""
 
 import tomllib
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from app.errors import UserError
 from app.resources import ASSETS
@@ -45,3 +47,14 @@ def _read(source: str | Path, kind: str, built_in: tuple[str, ...], folder: Path
         raise UserError(f"The {kind} file {source} is not UTF-8 text.") from None
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"The {kind} file {source} is not valid TOML: {error}.") from None
+
+
+FITTED_SCENARIOS = ("ni", "sc", "s1", "s5", "s9")
+"""The only rows that the preset georgia-2020 is fitted to. The other six test it."""
+
+
+def published_results() -> pd.DataFrame:
+    """By scenario, with the leading columns of `Results.summary`."""
+    return pd.read_csv(
+        ASSETS / "scenarios" / "published.csv", comment="#", index_col="scenario", parse_dates=["peak_day"]
+    )

@@ -1,5 +1,6 @@
-"""The daily cases from which Rt is estimated, by onset where there are such."""
+"""The daily cases from which Rt is estimated, by onset where there are such, and the days when they fall silent."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +12,10 @@ from app.pipeline.counts import USUAL, best_counts
 from app.pipeline.inputs import StateInputs
 from app.pipeline.picking import ONSET_FIRST, source_rows
 from app.store.results import SOURCES, daily_table
-from indicators.arrays import Floats, Integers
-from indicators.quality import Flag
+from indicators.arrays import Booleans, Floats, Integers
+from indicators.quality import Flag, flag_where, members_stalled, reporting_flags
 from indicators.transmission.parameters import DEFAULTS
+from indicators.transmission.silence import lowers_total, overdue_cases
 
 _CASES = "cases"
 
@@ -72,3 +74,26 @@ def _with_first_day(new: Floats, totals: Floats) -> Floats:
     """A first running total of a few cases is the epidemic's start. A larger one may hold months of them."""
     is_first = np.cumsum(~np.isnan(totals), axis=1) == 1
     return np.where(is_first & (totals < DEFAULTS.fewest_cases), totals, new)
+
+
+def silent_days(inputs: StateInputs, areas: Sequence[str], new: Floats) -> Booleans:
+    overdue = overdue_cases(new)
+    silent = overdue > 0
+    for total, members in _totals(inputs, areas):
+        silent[total] |= lowers_total(overdue[members], new[total])
+    return silent
+
+
+def stall_flags(inputs: StateInputs, areas: Sequence[str], new: Floats) -> Integers:
+    flags = reporting_flags(new) & int(Flag.STALLED)
+    population = inputs.areas["population"].reindex(areas).fillna(0).to_numpy()
+    for total, members in _totals(inputs, areas):
+        flags[total] |= flag_where(Flag.MEMBERS_STALLED, members_stalled(flags[members], population[members]))
+    return flags
+
+
+def _totals(inputs: StateInputs, areas: Sequence[str]) -> Iterator[tuple[int, Integers]]:
+    rows = {area: row for row, area in enumerate(areas)}
+    for total, counties in {inputs.state: inputs.counties, **inputs.regions}.items():
+        if total in rows:
+            yield rows[total], np.array([rows[county] for county in counties if county in rows], dtype=int)

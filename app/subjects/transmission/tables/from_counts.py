@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from app.pipeline.inputs import StateInputs
-from app.subjects.transmission.tables.daily_cases import DailyCases
+from app.subjects.transmission.tables.daily_cases import DailyCases, silent_days
 from app.subjects.transmission.tables.names import Estimated
-from app.subjects.transmission.tables.stalls import silent_days
 from indicators.arrays import Floats, Integers
 from indicators.series import ever
 from indicators.transmission import Caveat, Rt, rt_from_counts

@@ -10,8 +10,8 @@ from app.geography.areas import counties
 from app.pipeline.frames import long_table
 from app.pipeline.inputs import StateInputs
 from app.subjects.transmission.tables import names as tables
+from app.subjects.transmission.tables.daily_cases import silent_days, stall_flags
 from app.subjects.transmission.tables.names import Estimated
-from app.subjects.transmission.tables.stalls import silent_days, stall_flags
 from indicators import transmission
 from indicators.arrays import Floats
 from indicators.quality import WEEK, Flag, flag_where

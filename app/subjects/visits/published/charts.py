@@ -10,20 +10,11 @@ from app.blocks.palette import NO_DATA
 from app.blocks.seasons import seasons_chart
 from app.blocks.view import Series, View
 from app.blocks.words import counted, joined, long_date, plural, short_date
-from app.feeds.visit_shares import LIMITED, SERVICE_AREAS
+from app.feeds.visits import LIMITED, SERVICE_AREAS
 from app.geography.areas import is_county
 from app.observations import COUNTY_LEVEL
 from app.subjects.visits.panels import MOST_PANELS
-from app.subjects.visits.published.maps import (
-    DAILY,
-    DECIMALS,
-    RATING_SHADES,
-    SERVICE_AREA_NOTE,
-    TREND_SHADES,
-    UNIT,
-    WEEKLY,
-    percent_text,
-)
+from app.subjects.visits.published import maps
 
 
 def _credit(view: View, series: Series, area: str, history: pd.DataFrame) -> Credit:
@@ -36,20 +27,20 @@ def _chart(view: View, series: Series, area: str, title: str) -> Chart | None:
     if shown["percent"].isna().all():
         return None
     layers: list[Layer] = [Line("Percent of visits", shown.index, shown["percent"])]
-    unit = f"{UNIT}, by {series.cadence}"
+    unit = f"{maps.UNIT}, by {series.cadence}"
     if shown["trend"].notna().any():
-        shades = [TREND_SHADES.get(label, NO_DATA) for label in shown["trend"]]
-        layers.append(Strip("CDC's trend", shown.index, shades, [*TREND_SHADES.values(), NO_DATA]))
+        shades = [maps.TREND_SHADES.get(label, NO_DATA) for label in shown["trend"]]
+        layers.append(Strip("CDC's trend", shown.index, shades, [*maps.TREND_SHADES.values(), NO_DATA]))
         unit += "; the band shows CDC's trend"
-    return Chart(title, unit, layers, _credit(view, series, area, shown), DECIMALS)
+    return Chart(title, unit, layers, _credit(view, series, area, shown), maps.DECIMALS)
 
 
 def weekly_chart(view: View, area: str) -> Chart | None:
-    return _chart(view, WEEKLY, area, f"Emergency visits for {view.disease_name}")
+    return _chart(view, maps.WEEKLY, area, f"Emergency visits for {view.disease_name}")
 
 
 def daily_chart(view: View, area: str) -> Chart | None:
-    return _chart(view, DAILY, area, f"Daily emergency visits for {view.disease_name}")
+    return _chart(view, maps.DAILY, area, f"Daily emergency visits for {view.disease_name}")
 
 
 def comparable_weeks(history: pd.DataFrame) -> pd.Series:
@@ -58,12 +49,12 @@ def comparable_weeks(history: pd.DataFrame) -> pd.Series:
 
 
 def published_seasons_chart(view: View, area: str) -> Chart | None:
-    history = view.history(WEEKLY, area)
+    history = view.history(maps.WEEKLY, area)
     if history.empty:
         return None
     weeks = comparable_weeks(history)
-    credit = _credit(view, WEEKLY, area, history.assign(percent=weeks))
-    return seasons_chart(weeks, "Emergency visits against past seasons", UNIT, credit, DECIMALS)
+    credit = _credit(view, maps.WEEKLY, area, history.assign(percent=weeks))
+    return seasons_chart(weeks, "Emergency visits against past seasons", maps.UNIT, credit, maps.DECIMALS)
 
 
 def service_areas(view: View) -> pd.Series:
@@ -74,7 +65,7 @@ def service_areas(view: View) -> pd.Series:
 
 def service_area_blocks(view: View) -> list[Block]:
     """A table of all, and charts of the most populous. Each is shown once, through its largest county."""
-    rows = view.latest(WEEKLY, view.areas_at(COUNTY_LEVEL))
+    rows = view.latest(maps.WEEKLY, view.areas_at(COUNTY_LEVEL))
     if rows.empty:
         return []
     rows = rows.join(view.areas[["name", "population"]]).sort_values("population", ascending=False)
@@ -85,7 +76,7 @@ def service_area_blocks(view: View) -> list[Block]:
         members=names.map(members["name"].agg(lambda counties: joined(sorted(counties)))),
         residents=members["population"].transform("sum"),
     ).drop_duplicates("service_area")
-    credit = view.credit(WEEKLY, rows.index, rows["date"].max(), SERVICE_AREA_NOTE)
+    credit = view.credit(maps.WEEKLY, rows.index, rows["date"].max(), maps.SERVICE_AREA_NOTE)
     return [*_panels(view, rows, credit), _table(view, rows, credit)]
 
 
@@ -106,7 +97,10 @@ def _table(view: View, rows: pd.DataFrame, credit: Credit) -> Table:
     week = rows["date"].max()
     labelled = {
         title: (column, shades)
-        for title, column, shades in (("Level", "rating", RATING_SHADES), ("Trend", "trend", TREND_SHADES))
+        for title, column, shades in (
+            ("Level", "rating", maps.RATING_SHADES),
+            ("Trend", "trend", maps.TREND_SHADES),
+        )
         if rows[column].notna().any()
     }
 
@@ -115,10 +109,10 @@ def _table(view: View, rows: pd.DataFrame, credit: Credit) -> Table:
         return [
             Cell(row["service_area"], area=county, detail=row["members"]),
             Cell(
-                percent_text(row["percent"]),
+                maps.percent_text(row["percent"]),
                 detail=f"As of {short_date(row['date'])}" if row["date"] < week else "",
             ),
-            percent_text(row["week_before"]),
+            maps.percent_text(row["week_before"]),
             *(Cell(shade.label, tone=shade.tone) for shade in shades),
         ]
 

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import DEPARTMENT
-from app.feeds.visit_shares import LABELS, LEVEL, PERCENT, SERVICE_AREAS, TREND
+from app.feeds.visits import LABELS, LEVEL, PERCENT, SERVICE_AREAS, TREND
 from app.observations import NO_DISEASE, Dataset
-from app.pipeline.frames import long_table
+from app.pipeline.frames import VISITS, long_table, statewide_rows
 from app.pipeline.inputs import Feed, StateInputs, Step
 from app.pipeline.picking import Candidate, pick_sources, source_rows
-from app.pipeline.statewide import VISITS, statewide_rows
 from app.store.results import SOURCES, TableKey
 from app.subjects.visits.shares import on_its_cadence
 from indicators.quality import WEEK

@@ -10,7 +10,7 @@ from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import NO_DATA, ORANGES, STALLED, Shade
 from app.blocks.view import Series
 from app.blocks.words import number
-from app.feeds.visit_shares import LABELS, LEVEL, LIMITED, TREND
+from app.feeds.visits import LABELS, LEVEL, LIMITED, TREND
 from app.subjects.visits.maps import STABLE
 from app.subjects.visits.published.compute import published_table
 

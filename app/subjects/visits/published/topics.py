@@ -10,26 +10,17 @@ from app.blocks.seasons import seasons_sentences
 from app.blocks.topic import Topic
 from app.blocks.view import Series, View
 from app.blocks.words import capitalised, joined, long_date, plural, short_date
-from app.feeds.visit_shares import LIMITED
+from app.feeds.visits import LIMITED
 from app.geography.areas import is_county
 from app.observations import COUNTY_LEVEL
 from app.subjects.visits.article import CHAPTER
+from app.subjects.visits.published import maps
 from app.subjects.visits.published.charts import (
     comparable_weeks,
     daily_chart,
     published_seasons_chart,
     service_areas,
     weekly_chart,
-)
-from app.subjects.visits.published.maps import (
-    DAILY,
-    PERCENT_MAP,
-    RATING_MAP,
-    SERVICE_AREA_NOTE,
-    TREND_MAP,
-    TREND_SHADES,
-    WEEKLY,
-    percent_text,
 )
 from app.subjects.visits.published.summary import PUBLISHED_LINES, with_a_direction
 
@@ -42,7 +33,7 @@ _LIMITED_TEXT = (
 
 def _current(view: View, area: str) -> tuple[Series, pd.Series] | None:
     """The week's figure is steadier than a day's, and has CDC's labels."""
-    for series in (WEEKLY, DAILY):
+    for series in (maps.WEEKLY, maps.DAILY):
         if area in view.current(series).index:
             return series, view.current(series).loc[area]
     return None
@@ -66,11 +57,13 @@ def _finding(view: View, area: str) -> list[str]:
         return []
     series, row = current
     place = ("the health service area of " if is_county(area) else "") + view.full_name(area)
-    when = f"{'in the week ending' if series == WEEKLY else 'on'} {long_date(row['date'])}"
+    when = f"{'in the week ending' if series == maps.WEEKLY else 'on'} {long_date(row['date'])}"
     before = (
-        "" if pd.isna(row["week_before"]) else f", against {percent_text(row['week_before'])} a week before"
+        ""
+        if pd.isna(row["week_before"])
+        else f", against {maps.percent_text(row['week_before'])} a week before"
     )
-    share, disease = percent_text(row["percent"]), view.disease_name
+    share, disease = maps.percent_text(row["percent"]), view.disease_name
     if row["trend"] == LIMITED:
         return [f"CDC has only limited data on emergency visits for {disease} in {place}."]
 
@@ -82,8 +75,8 @@ def _finding(view: View, area: str) -> list[str]:
         ]
     else:
         sentences = [f"In {place}, {share} of emergency visits were for {disease} {when}{before}."]
-    if series == WEEKLY:
-        sentences += seasons_sentences(comparable_weeks(view.history(WEEKLY, area)), percent_text)
+    if series == maps.WEEKLY:
+        sentences += seasons_sentences(comparable_weeks(view.history(maps.WEEKLY, area)), maps.percent_text)
     return sentences
 
 
@@ -91,12 +84,12 @@ def _tiles(view: View, area: str) -> list[Tile]:
     tiles = []
     if current := _current(view, area):
         series, row = current
-        shade = TREND_SHADES.get(row["trend"])
-        label = f"Emergency visits, {'week to ' if series == WEEKLY else ''}{short_date(row['date'])}"
+        shade = maps.TREND_SHADES.get(row["trend"])
+        label = f"Emergency visits, {'week to ' if series == maps.WEEKLY else ''}{short_date(row['date'])}"
         detail = f"Of all visits, for {view.disease_name}" + (
             f". CDC's level: {_rating(row)}" if _rating(row) else ""
         )
-        tile = Tile(label, percent_text(row["percent"]), detail)
+        tile = Tile(label, maps.percent_text(row["percent"]), detail)
         tiles.append(replace(tile, badge=shade.label, tone=shade.tone) if shade else tile)
     return [*tiles, *_county_tile(view)] if area == view.state else tiles
 
@@ -124,7 +117,7 @@ def _charts(view: View, area: str) -> list[Chart]:
 
 def _panel(view: View, area: str) -> Chart | None:
     chart = weekly_chart(view, area)
-    return chart and replace(chart, unit=f"{chart.unit}. {SERVICE_AREA_NOTE}")
+    return chart and replace(chart, unit=f"{chart.unit}. {maps.SERVICE_AREA_NOTE}")
 
 
 def _about(view: View, area: str) -> str:
@@ -144,9 +137,9 @@ def _area_blocks(view: View, area: str) -> list[Block]:
     if not charts:
         return []
     notices = []
-    for series in (WEEKLY, DAILY):
+    for series in (maps.WEEKLY, maps.DAILY):
         if (row := view.latest_row(series, area)) is not None:
-            what = f"{'Weekly' if series == WEEKLY else 'Daily'} shares of visits"
+            what = f"{'Weekly' if series == maps.WEEKLY else 'Daily'} shares of visits"
             notices += view.stale_notice(series, row["date"], what)
             if row["trend"] == LIMITED:
                 notices.append(Notice("Limited data", _LIMITED_TEXT))
@@ -155,8 +148,11 @@ def _area_blocks(view: View, area: str) -> list[Block]:
 
 PUBLISHED_TOPIC = Topic(
     31,
-    {WEEKLY.measure: "weekly shares of emergency visits", DAILY.measure: "daily shares of emergency visits"},
-    (RATING_MAP, TREND_MAP, PERCENT_MAP),
+    {
+        maps.WEEKLY.measure: "weekly shares of emergency visits",
+        maps.DAILY.measure: "daily shares of emergency visits",
+    },
+    (maps.RATING_MAP, maps.TREND_MAP, maps.PERCENT_MAP),
     _finding,
     _tiles,
     PUBLISHED_LINES,
@@ -168,7 +164,7 @@ PUBLISHED_TOPIC = Topic(
         (
             "Published shares of visits.",
             "Percentages without counts cannot be fitted or added up, so levels and trends are CDC's own labels, and "
-            f"regions have none. {SERVICE_AREA_NOTE} The comparison with past seasons is ours; a season runs from "
+            f"regions have none. {maps.SERVICE_AREA_NOTE} The comparison with past seasons is ours; a season runs from "
             "October to September.",
         ),
     ),

@@ -7,24 +7,15 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import is_unallocated
-from app.observations import cumulative_of
-from app.pipeline.counts import daily_filling
+from app.observations import Observed, cumulative_of
+from app.pipeline import weekly_feeds
+from app.pipeline.counts import daily_filling, left_out_flags
 from app.pipeline.filling import Filling
 from app.pipeline.inputs import Feed, StateInputs
-from app.pipeline.left_out import left_out_flags
 from app.pipeline.totals import Total, counties_inside, totals_to_make
-from app.pipeline.weekly_feeds import (
-    FILLED_AT_LEAST,
-    Weeks,
-    dating_of,
-    in_weeks,
-    unfilled_weeks,
-    weekly_filling,
-)
 from app.subjects.weekly.tables.figures import Figures
-from app.subjects.weekly.tables.unrated import by_whole_weeks, in_whole_weeks
 from indicators.arrays import Booleans, Floats, Integers
-from indicators.quality import QUALITY, Flag, flag_where, largely_unallocated
+from indicators.quality import QUALITY, WEEK, Flag, flag_where, largely_unallocated
 from indicators.series import lagged, last_true, trailing_sum
 from indicators.suspect import suspect_counts, suspect_totals
 from indicators.trajectory.definitions import PER
@@ -39,7 +30,7 @@ _SELDOM_NONE = 5
 def counts_on_offer(inputs: StateInputs, disease: str, measure: str) -> Iterator[Figures]:
     for stored_as in (measure, cumulative_of(measure)):
         for feed in inputs.feeds((disease, stored_as), cadence="week"):
-            filling = weekly_filling(inputs, feed, disease, stored_as)
+            filling = weekly_feeds.weekly_filling(inputs, feed, disease, stored_as)
             yield _figures(inputs, feed, filling, is_cumulative=stored_as != measure)
         for feed in inputs.feeds((disease, stored_as)):
             if summed := in_whole_weeks(inputs, feed, is_cumulative=stored_as != measure):
@@ -68,7 +59,7 @@ class _Sums:
 
 
 def _figures(inputs: StateInputs, feed: Feed, filling: Filling, *, is_cumulative: bool) -> Figures:
-    weeks = in_weeks(feed.observed[0], adds_up=not is_cumulative)
+    weeks = weekly_feeds.in_weeks(feed.observed[0], adds_up=not is_cumulative)
     pool = weeks.areas.map(is_unallocated).to_numpy(bool)[:, None]
     if is_cumulative:
         # A file has a row for unknown counties only when there is something to put in it.
@@ -89,7 +80,7 @@ def _figures(inputs: StateInputs, feed: Feed, filling: Filling, *, is_cumulative
     lacking = sums.is_total & (residents < population)
 
     ends = sums.latest(weeks.ends)
-    unfilled = unfilled_weeks(inputs, feed, filling, sums.areas, ends, count)
+    unfilled = weekly_feeds.unfilled_weeks(inputs, feed, filling, sums.areas, ends, count)
     settled = np.where(unfilled, np.nan, count)
     is_open = pd.DataFrame(unfilled, sums.areas).reindex(weeks.areas, fill_value=False).to_numpy()
     mended = np.where(np.isnan(settled), np.nan, sums.of(_without_slips(weeks, new, is_open, is_cumulative)))
@@ -101,7 +92,7 @@ def _figures(inputs: StateInputs, feed: Feed, filling: Filling, *, is_cumulative
 
     exposure = np.where(sums.is_total, residents, 1)
     newest = (np.arange(count.shape[1]) == last_true(reported)[:, -1:]) & ~unfilled
-    may_grow = newest & (dating_of(feed) == "unknown" and not filling.is_known)
+    may_grow = newest & (weekly_feeds.dating_of(feed) == "unknown" and not filling.is_known)
     course, other = (_course(each, exposure, may_grow) for each in (settled, mended))
     in_doubt = (trailing_sum(suspect, WINDOW_WEEKS) > 0) | (course.trend != other.trend)
     course = course.unless_other(other, Trend.INSUFFICIENT_DATA)
@@ -127,12 +118,12 @@ def _course(counts: Floats, residents: Floats, may_grow: Booleans) -> Course:
     """A county without a row may have had no cases, or may not have reported. A trend must hold either way."""
     course = course_of_counts(counts).unless_other(course_of_counts(counts, residents), Trend.STABLE)
     # Under dates of unknown kind, a newest week that is only somewhat short cannot be told from a fall.
-    filled = course_of_counts(np.where(may_grow, counts / FILLED_AT_LEAST, counts))
+    filled = course_of_counts(np.where(may_grow, counts / weekly_feeds.FILLED_AT_LEAST, counts))
     hangs = (course.trend == Trend.DECREASING) & (filled.trend != Trend.DECREASING)
     return Course(np.where(hangs, Trend.STABLE, course.trend).astype(np.int8), course.move)
 
 
-def _without_slips(weeks: Weeks, new: Floats, unfilled: Booleans, is_cumulative: bool) -> Floats:
+def _without_slips(weeks: weekly_feeds.Weeks, new: Floats, unfilled: Booleans, is_cumulative: bool) -> Floats:
     """With the usual figure for each that may be mistyped: to see whether a verdict changes, never to show."""
     if is_cumulative:
         totals = suspect_totals(weeks.values, weekly=True).replaced(weeks.values)
@@ -168,3 +159,25 @@ def _exceeding_their_whole(inputs: StateInputs, areas: pd.Index, count: Floats) 
 def _unallocated_flags(inputs: StateInputs, areas: pd.Index, count: Floats, pool: Floats) -> Integers:
     is_large = largely_unallocated(np.nansum(pool, axis=0), count)
     return flag_where(Flag.UNALLOCATED, is_large & (areas == inputs.state)[:, None])
+
+
+def in_whole_weeks(inputs: StateInputs, feed: Feed, *, is_cumulative: bool) -> Feed | None:
+    """Those places' weeks to each Saturday. A week with a missing day is missing. None without such a week."""
+    (daily,) = feed.observed
+    unrated = daily.values.index.intersection(inputs.areas.index[inputs.areas["population"].isna()])
+    if unrated.empty:
+        return None
+    values = daily.values.loc[unrated]
+    weeks = values if is_cumulative else values.T.rolling(WEEK).sum().T
+    weeks = weeks.where(
+        np.broadcast_to(pd.DatetimeIndex(weeks.columns).day_name() == "Saturday", weeks.shape)
+    )
+    listed = weeks.notna()
+    if not listed.to_numpy().any():
+        return None
+    return replace(feed, cadence="week", observed=(Observed(weeks, listed, listed & False),))
+
+
+def by_whole_weeks(filling: Filling) -> Filling:
+    """One unfilled day leaves its week unfilled, where a weekly feed's needs half of them."""
+    return replace(filling, days=filling.days and filling.days + WEEK // 2)

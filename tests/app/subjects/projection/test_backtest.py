@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 
 from app.store.snapshot import Snapshot
-from app.subjects.projection.method.backtest import OWN, POOLED, SIMULATOR, backtest_scores
-from app.subjects.projection.method.quantiles import LEVELS
-from app.subjects.projection.words import verdict
+from app.subjects.projection.method import LEVELS
+from app.subjects.projection.words import OWN, POOLED, SIMULATOR, backtest_scores, verdict
 from scripts import projection_scores as scoring
 from scripts import projection_trial as trial
 from scripts.backtest_projection import known_on

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 
 from app.errors import UserError
-from app.subjects.projection.method.forward import check_size, project
+from app.subjects.projection.method.forward import check_size, policies_from, project
 from app.subjects.projection.method.growth import GROWTH, draw, fit_growth
 from app.subjects.projection.method.past import Past
-from app.subjects.projection.method.plans import policies_from
 from app.subjects.projection.names import FOLDER
 from app.subjects.scenarios.simulator.census import built_in_census
 from app.subjects.scenarios.simulator.files import load_scenario

@@ -9,7 +9,7 @@ import pytest
 
 from app.blocks import Chart, Event, Map, Notice, Row, SmallCharts, Table
 from app.blocks.palette import STALLED
-from app.briefing.area import area_article
+from app.briefing.counties import area_article
 from app.errors import UserError
 from app.subjects.transmission.article import transmission_article
 from tests.indicators.transmission.branching import day, grow, observe

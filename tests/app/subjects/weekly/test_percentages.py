@@ -3,11 +3,10 @@ import pytest
 
 from app.blocks import Map, Table
 from app.blocks.place import opened_on_a_place
-from app.briefing.area import area_article
+from app.briefing.counties import area_article
 from app.briefing.overview import overview_article
-from app.feeds.testing import TEST_MEASURES
-from app.feeds.visit_shares import PERCENT
-from app.feeds.visits import VISIT_MEASURES
+from app.feeds.series import TEST_MEASURES
+from app.feeds.visits import PERCENT, VISIT_MEASURES
 from app.observations import ADMISSION_PERCENT, POSITIVITY_PERCENT, Provenance
 from app.subjects.hospitals.article import hospitals_article
 from app.subjects.visits.article import visits_article

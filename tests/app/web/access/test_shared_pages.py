@@ -2,7 +2,7 @@
 
 from unittest.mock import patch
 
-from app.web.warming import warm_up
+from app.web.server import warm_up
 from tests.made_up import KENT, plain_counts, three_epidemics
 
 

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from app.subjects.scenarios.simulator.census import built_in_census
-from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS, load_scenario
+from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS, load_scenario, published_results
 from app.subjects.scenarios.simulator.runner import run_replicates
-from app.subjects.scenarios.simulator.study import published_results
 from sim import Results, build_population
 
 

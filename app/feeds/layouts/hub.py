@@ -1,17 +1,19 @@
-"""The forecast hubs' shares of emergency visits, and their time series of every target in every vintage."""
+"""The forecast hubs' admissions, shares of emergency visits, and time series of every target in every vintage."""
 
 import re
 
 import numpy as np
 
-from app.feeds.hub import HUB
-from app.feeds.layout import Layout, ReadOptions
+from app.feeds.hospitals import ADMISSIONS, state_rows
+from app.feeds.layout import Layout, ReadOptions, Source
 from app.feeds.places import PlaceColumns, place_below_nation
 from app.feeds.series import long_observations
 from app.feeds.tables.table import Header, Table, quoted
-from app.feeds.visit_shares import PERCENT, percents
-from app.feeds.visits import disease_of_file, diseases_named, refuse_uneven_weeks
-from app.observations import Dataset, Reading
+from app.feeds.visits import PERCENT, disease_of_file, diseases_named, percents, refuse_uneven_weeks
+from app.observations import DISEASES, Dataset, Reading
+
+HUB = Source("hub", "CDC forecast hub target data", rank=30)
+
 
 _VISIT_COLUMNS = {"date", "location", "locationname", "value"}
 _TARGET = re.compile(r"wk inc (\w+) (hosp|prop ed visits)")
@@ -73,3 +75,30 @@ def _read_series(table: Table, options: ReadOptions) -> Reading:
 
 VISITS_LAYOUT = Layout("Forecast hub emergency visits", HUB, _is_visits, _read_visits)
 SERIES_LAYOUT = Layout("Forecast hub time series", HUB, _is_series, _read_series)
+
+_DATES = ("target_end_date", "date")
+_FLUSIGHT = "weekly_rate"
+_OF_OTHER_HUB_FILES = ("target", "as_of", "output_type")
+
+
+def _recognises(header: Header) -> bool:
+    is_target = header.has("location", "value") and not header.first_of(*_OF_OTHER_HUB_FILES)
+    return bool(is_target and header.first_of(*_DATES) and header.first_of("state", _FLUSIGHT))
+
+
+def _read(table: Table, options: ReadOptions) -> Reading:
+    date = next(filter(table.header.has, _DATES))
+    rows = state_rows(table, options, HUB, "week", state="location", date=date)
+    refuse_uneven_weeks(rows.placed.table, rows.dates)
+    disease = _disease(table, options)
+    rows.reading.notes.append(f"Read as weekly {DISEASES[disease]} admissions.")
+    rows.add(disease, ADMISSIONS, rows.total("value"))
+    return rows.reading
+
+
+def _disease(table: Table, options: ReadOptions) -> str:
+    """No column says: the file's name does, or else the user, or else FluSight's own layout."""
+    return disease_of_file(table, options, "influenza" if table.header.has(_FLUSIGHT) else None)[0]
+
+
+LAYOUT = Layout("Forecast hub admissions", HUB, _recognises, _read)
