@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-QUICK := tests/indicators tests/sim $(addprefix tests/app/,feeds geography exports pipeline cli)
+QUICK := tests/indicators tests/sim $(addprefix tests/app/,feeds geography exports)
 
 .PHONY: demo test quick check
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from app.geography.areas import RECODES, built_in_population, counties_of, states
+from app.geography.areas import RECODES, counties_of, states
+from app.geography.population import built_in_population
 from app.subjects.scenarios.simulator.census import POPULATION_DATA, POPULATION_YEAR
 from scripts.packages import from_pypi
 from sim import AGE_BANDS

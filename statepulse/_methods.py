@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from app.errors import UserError
-from app.geography.areas import built_in_population
+from app.geography.population import built_in_population
 from indicators import capacity as hospitals
 from indicators import trajectory as curves
 from indicators import transmission

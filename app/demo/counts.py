@@ -5,7 +5,8 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 
 from app.demo.outbreak import Outbreak
-from app.geography.areas import built_in_population, states
+from app.geography.areas import states
+from app.geography.population import built_in_population
 from indicators.arrays import Floats
 
 _DAYS_TO_REPORT_A_DEATH = 6

@@ -10,16 +10,9 @@ import pandas as pd
 from app import observations
 from app.feeds.layout import DEPARTMENT, Source
 from app.feeds.recognise import sources
-from app.geography.areas import (
-    built_in_population,
-    counties_of,
-    full_name,
-    is_county,
-    nearest_estimate_year,
-    region_code,
-    short_names,
-)
+from app.geography.areas import counties_of, full_name, is_county, region_code, short_names
 from app.geography.cities import city_of
+from app.geography.population import built_in_population, nearest_estimate_year
 from app.pipeline.line_lists import StoredList, stored_lists
 from app.settings import Settings
 from app.store.results import TableKey

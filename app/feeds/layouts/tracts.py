@@ -5,15 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from app.feeds import population_facts
 from app.feeds.layout import DEPARTMENT, Layout, ReadOptions
-from app.feeds.population_facts import (
-    TRACT_COLUMNS,
-    TRACT_FLOWS,
-    TRACT_POPULATION,
-    amounts,
-    place_tracts,
-    tract_codes,
-)
 from app.feeds.series import refuse_repeated_places
 from app.feeds.tables.table import Header, Table
 from app.observations import Reading
@@ -24,7 +17,7 @@ _MOST_PLAIN_COLUMNS = 5
 
 
 def _has_population(header: Header) -> bool:
-    is_plain = header.first_of(*TRACT_COLUMNS) and len(header.titles) <= _MOST_PLAIN_COLUMNS
+    is_plain = header.first_of(*population_facts.TRACT_COLUMNS) and len(header.titles) <= _MOST_PLAIN_COLUMNS
     is_svi = header.has("STCNTY", "FIPS", "E_TOTPOP")
     return is_svi or (header.has("population") and bool(is_plain or header.has(*_CODE_PARTS)))
 
@@ -37,24 +30,28 @@ def _read_population(table: Table, options: ReadOptions) -> Reading:
         ]
         written = pd.Categorical(parts[0] + parts[1] + parts[2])
     else:
-        written = table.text(table.header.first_of(*TRACT_COLUMNS) or "FIPS")
-    placed = place_tracts(table, written, options)
+        written = table.text(table.header.first_of(*population_facts.TRACT_COLUMNS) or "FIPS")
+    placed = population_facts.place_tracts(table, written, options)
     refuse_repeated_places(placed)
-    residents = amounts(placed.table, [table.header.first_of("E_TOTPOP") or "population"], required=True)
+    residents = population_facts.amounts(
+        placed.table, [table.header.first_of("E_TOTPOP") or "population"], required=True
+    )
     rows = pd.DataFrame({"area": np.asarray(placed.areas), "population": residents[:, 0]})
-    return replace(placed.reading(), references={TRACT_POPULATION: rows})
+    return replace(placed.reading(), references={population_facts.TRACT_POPULATION: rows})
 
 
 def _read_flows(table: Table, options: ReadOptions) -> Reading:
     """A flow is kept with the state in which it ends, since that is where it places workers."""
-    placed = place_tracts(table, table.text("work_tract"), options)
-    homes = tract_codes(placed.table, placed.table.text("home_tract"))
+    placed = population_facts.place_tracts(table, table.text("work_tract"), options)
+    homes = population_facts.tract_codes(placed.table, placed.table.text("home_tract"))
     refuse_repeated_places(replace(placed, places=placed.places * len(homes.categories) + homes.codes))
-    workers = amounts(placed.table, [next(filter(table.header.has, _WORKERS))], required=True)
+    workers = population_facts.amounts(
+        placed.table, [next(filter(table.header.has, _WORKERS))], required=True
+    )
     rows = pd.DataFrame(
         {"area": np.asarray(placed.areas), "home": np.asarray(homes), "workers": workers[:, 0]}
     )
-    return replace(placed.reading(), references={TRACT_FLOWS: rows})
+    return replace(placed.reading(), references={population_facts.TRACT_FLOWS: rows})
 
 
 def _has_flows(header: Header) -> bool:

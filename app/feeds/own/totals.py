@@ -11,8 +11,9 @@ from app.feeds.own.placing import local_name
 from app.feeds.own.rows import REPEAT
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import quoted
-from app.geography.areas import built_in_population, is_county, state_of
+from app.geography.areas import is_county, state_of
 from app.geography.cities import city_of
+from app.geography.population import built_in_population
 from app.observations import DISEASES
 
 COPIED = "that repeat another disease's figures and exceed their own total"

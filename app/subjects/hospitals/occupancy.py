@@ -6,14 +6,8 @@ from app.blocks import Notice, Tile
 from app.blocks.flags import flag_labels, flag_notices
 from app.blocks.view import View
 from app.blocks.words import as_of, capitalised, counted, joined, long_date
+from app.subjects.hospitals import results
 from app.subjects.hospitals import words as labels
-from app.subjects.hospitals.results import (
-    current_row,
-    own_history,
-    stale_notice,
-    when,
-    whose,
-)
 from app.subjects.hospitals.words import BEDS, LIMITED, OF_DISEASE, label, occupancy
 from indicators.capacity import Measure
 from indicators.capacity.rules import DEFAULT_RULES
@@ -21,12 +15,12 @@ from indicators.quality import Flag
 
 
 def current_rows(view: View, area: str, *measures: Measure) -> dict[Measure, pd.Series]:
-    rows = {measure: current_row(view, measure, area) for measure in measures}
+    rows = {measure: results.current_row(view, measure, area) for measure in measures}
     return {measure: row for measure, row in rows.items() if row is not None}
 
 
 def histories(view: View, area: str, *measures: Measure) -> dict[Measure, pd.DataFrame]:
-    found = {measure: own_history(view, measure, area) for measure in measures}
+    found = {measure: results.own_history(view, measure, area) for measure in measures}
     return {measure: history for measure, history in found.items() if len(history)}
 
 
@@ -36,7 +30,7 @@ def finding(view: View, area: str) -> list[str]:
     rows = beds | of_disease
     if not rows:
         return []
-    name, sentences = whose(view, area, next(iter(rows.values()))), []
+    name, sentences = results.whose(view, area, next(iter(rows.values()))), []
     doubts = [measure for measure, row in rows.items() if labels.is_in_doubt(view, measure, row)]
     beds, of_disease = ({each: own[each] for each in own if each not in doubts} for own in (beds, of_disease))
     if beds:
@@ -49,7 +43,7 @@ def finding(view: View, area: str) -> list[str]:
         share = f"The share of {label(measure, view.disease_name)} in {name}"
         doubt = [
             f"{share} is in doubt: a figure may be mistyped.",
-            f"{capitalised(when(rows[measure]))} it was {ways}.",
+            f"{capitalised(results.when(rows[measure]))} it was {ways}.",
         ]
         # The headline is about the first measure, so a doubt about that one leads.
         sentences = doubt + sentences if measure == next(iter(rows)) else sentences + doubt
@@ -58,7 +52,7 @@ def finding(view: View, area: str) -> list[str]:
 
 def _shares(view: View, rows: dict[Measure, pd.Series]) -> str:
     shares = [f"{occupancy(view, each, row['estimate'])} of {BEDS[each]}" for each, row in rows.items()]
-    dates = list(map(when, rows.values()))
+    dates = list(map(results.when, rows.values()))
     few = any(row["flags"] & Flag.FEW_HOSPITALS for row in rows.values())
     caution = ", with some hospitals not reporting" if few else ""
     if len(set(dates)) == 1:
@@ -100,7 +94,7 @@ def notices(view: View, shown: dict[Measure, pd.DataFrame]) -> list[Notice]:
     withheld, by_flag = [], {flag: list[Measure]() for flag in Flag}
     for measure, history in shown.items():
         last = history.iloc[-1]
-        if stale_notice(view, measure, history, ""):
+        if results.stale_notice(view, measure, history, ""):
             stale.setdefault(history.index[-1], []).append(measure)
         elif pd.isna(last["estimate"]):
             withheld.append(measure)
@@ -114,7 +108,7 @@ def notices(view: View, shown: dict[Measure, pd.DataFrame]) -> list[Notice]:
     found = [
         notice
         for first, *rest in stale.values()
-        for notice in stale_notice(view, first, shown[first], f"Figures for {named([first, *rest])}")
+        for notice in results.stale_notice(view, first, shown[first], f"Figures for {named([first, *rest])}")
     ]
     if withheld:
         found.append(_withheld(named(withheld), shown[withheld[0]]))
@@ -147,7 +141,7 @@ def _withheld(what: str, history: pd.DataFrame) -> Notice:
 
 
 def _contradiction(view: View, history: pd.DataFrame | None) -> list[Notice]:
-    if history is None or stale_notice(view, Measure.INPATIENT, history, ""):
+    if history is None or results.stale_notice(view, Measure.INPATIENT, history, ""):
         return []
     count = history["contradictory"].iloc[-1]
     text = (

@@ -17,7 +17,7 @@ from app.store.snapshot import Snapshot
 from app.subjects.scenarios.catalogue import listed_digests
 from app.subjects.scenarios.facts import StateFacts
 from app.subjects.scenarios.request import Request, digest_of, scenario_digest, simulator_version
-from app.subjects.scenarios.simulator.errors import as_user_error
+from app.subjects.scenarios.simulator import as_user_error
 from app.subjects.scenarios.simulator.runner import run_replicates
 from app.subjects.scenarios.stored_tables import result_tables
 from sim import Replicate, simulate

@@ -26,9 +26,9 @@ from app.settings import Settings
 from app.store.snapshot import Snapshot
 from app.subjects.scenarios.names import RURAL, URBAN, URBANICITY
 from app.subjects.scenarios.request import digest_of
+from app.subjects.scenarios.simulator import as_user_error
 from app.subjects.scenarios.simulator.cache import cached_population
 from app.subjects.scenarios.simulator.census import built_in_census
-from app.subjects.scenarios.simulator.errors import as_user_error
 from sim import AGE_BANDS, Census, Population, risk_multiplier
 from sim.census import some
 

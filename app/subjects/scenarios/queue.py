@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import ceil
 
 from app.errors import UserError
-from app.geography.areas import built_in_population, full_name
+from app.geography.areas import full_name
+from app.geography.population import built_in_population
 from app.store.jobs import ENDED, OPEN, Job, find_job, submit
 from app.store.simulations import Run, list_runs
 from app.subjects.scenarios.compute import Plan

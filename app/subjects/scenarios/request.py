@@ -14,7 +14,7 @@ import numpy as np
 import sim
 from app.errors import UserError
 from app.observations import COVID
-from app.subjects.scenarios.simulator.errors import as_user_error
+from app.subjects.scenarios.simulator import as_user_error
 from sim import Scenario
 
 _LABELS = {"name", "description"}

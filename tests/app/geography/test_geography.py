@@ -1,7 +1,8 @@
 import pytest
 
-from app.geography.areas import built_in_population, counties, counties_of, states
+from app.geography.areas import counties, counties_of, states
 from app.geography.cities import city_named, city_of
+from app.geography.population import built_in_population
 from app.geography.shapes import county_shapes, nation_shapes, region_shapes
 from app.resources import ASSETS
 

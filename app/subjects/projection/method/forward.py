@@ -14,8 +14,8 @@ from app.settings.projection import MULTIPLIER, MULTIPLIER_RANGE, WEEKS
 from app.subjects.projection.method.growth import GROWTH, Growth, draw, fit_growth
 from app.subjects.projection.method.past import SHIFT, Past, weekly_totals
 from app.subjects.projection.names import AS_NOW, FEWEST_WEEKLY_CASES, REPLICATES
+from app.subjects.scenarios.simulator import as_user_error
 from app.subjects.scenarios.simulator.cache import cached_population
-from app.subjects.scenarios.simulator.errors import as_user_error
 from app.subjects.scenarios.simulator.files import load_scenario
 from indicators.arrays import Floats
 from indicators.quality import WEEK

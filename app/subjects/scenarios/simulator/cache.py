@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import sim
-from app.subjects.scenarios.simulator.errors import as_user_error
+from app.subjects.scenarios.simulator import as_user_error
 from sim import Census, Population, build_population
 
 _MOST_FILES = 8

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from app.errors import UserError
-from app.geography.areas import built_in_population, counties_of, require_state
+from app.geography.areas import counties_of, require_state
+from app.geography.population import built_in_population
 from app.resources import ASSETS
 from sim import Census
 

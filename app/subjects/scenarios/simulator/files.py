@@ -8,7 +8,7 @@ import pandas as pd
 
 from app.errors import UserError
 from app.resources import ASSETS
-from app.subjects.scenarios.simulator.errors import as_user_error
+from app.subjects.scenarios.simulator import as_user_error
 from sim import Scenario
 
 _SCENARIOS = ASSETS / "scenarios"

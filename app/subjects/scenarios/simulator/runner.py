@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 
 from app.errors import UserError
-from app.subjects.scenarios.simulator.errors import as_user_error
+from app.subjects.scenarios.simulator import as_user_error
 from sim import Population, Replicate, Scenario, simulate
 
 _CONNECT_SECONDS = 10

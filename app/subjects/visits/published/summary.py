@@ -10,13 +10,7 @@ from app.blocks.lookup import records
 from app.blocks.summary import SummaryLine, Verdict, counties_within
 from app.blocks.view import View
 from app.blocks.words import counted, number
-from app.subjects.visits.published.maps import (
-    RATING_SHADES,
-    TREND_SHADES,
-    WEEKLY,
-    lacks_latest_week,
-    percent_text,
-)
+from app.subjects.visits.published import maps
 from app.subjects.visits.summary import has_declined
 
 _GROUP = "Emergency visits, as published by CDC"
@@ -25,9 +19,9 @@ DIRECTIONS = ("Increasing", "No Change", "Decreasing")
 
 def _labelled(view: View) -> pd.DataFrame:
     """The areas that have a label for the latest week. An older one may hide that they stopped reporting."""
-    rows = view.current(WEEKLY)
+    rows = view.current(maps.WEEKLY)
     labelled = rows[rows["trend"].notna()] if len(rows) else rows
-    return labelled[~lacks_latest_week(labelled)]
+    return labelled[~maps.lacks_latest_week(labelled)]
 
 
 def with_a_direction(view: View) -> pd.DataFrame:
@@ -37,7 +31,7 @@ def with_a_direction(view: View) -> pd.DataFrame:
 
 
 def _column(name: str, view: View) -> pd.Series:
-    rows = with_a_direction(view) if name == "run" else view.current(WEEKLY)
+    rows = with_a_direction(view) if name == "run" else view.current(maps.WEEKLY)
     return rows.get(name, pd.Series()).dropna()
 
 
@@ -46,7 +40,7 @@ def _codes(name: str, view: View) -> pd.Series:
 
 
 def _label(code: str) -> str:
-    return (TREND_SHADES | RATING_SHADES)[code.replace("_", " ").title()].label
+    return (maps.TREND_SHADES | maps.RATING_SHADES)[code.replace("_", " ").title()].label
 
 
 def _counties(directions: tuple[str, ...], view: View) -> pd.Series:
@@ -57,12 +51,16 @@ def _counties(directions: tuple[str, ...], view: View) -> pd.Series:
 def _line(
     label: str, column: str, values: Callable[[View], pd.Series], text: Callable[..., str], dtype: str
 ) -> SummaryLine:
-    return SummaryLine(_GROUP, label, f"published_visits_{column}", values, text, dtype, WEEKLY)
+    return SummaryLine(_GROUP, label, f"published_visits_{column}", values, text, dtype, maps.WEEKLY)
 
 
 PUBLISHED_LINES = [
     _line(
-        "Share of all visits, latest week", "percent", partial(_column, "percent"), percent_text, "float64"
+        "Share of all visits, latest week",
+        "percent",
+        partial(_column, "percent"),
+        maps.percent_text,
+        "float64",
     ),
     _line("Level", "level", partial(_codes, "rating"), _label, "str"),
     _line("Trend", "trend", partial(_codes, "trend"), _label, "str"),
@@ -74,7 +72,7 @@ PUBLISHED_LINES = [
             f"published_visits_counties_{column}",
             partial(_counties, directions),
             dtype="Int64",
-            series=WEEKLY,
+            series=maps.WEEKLY,
             is_watched=True,
             counts_counties=True,
         )
@@ -91,7 +89,7 @@ def judge_published(view: View) -> dict[str, Verdict]:
 
 
 def _verdict(row: dict[str, Any]) -> Verdict:
-    label = TREND_SHADES[row["trend"]].label
+    label = maps.TREND_SHADES[row["trend"]].label
     if row["trend"] not in DIRECTIONS:
         return Verdict(None, label, "CDC gives no trend.")
     detail = f"Judged on CDC's weekly label, now: {label.lower()}."

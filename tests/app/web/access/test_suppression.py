@@ -7,8 +7,7 @@ import pytest
 from werkzeug.exceptions import Forbidden
 
 from app.exports.export import exports
-from app.pipeline.suppression.cells import is_small, secret_cells
-from app.pipeline.suppression.results import suppressed
+from app.pipeline.suppression.results import is_small, secret_cells, suppressed
 from app.store.archive import list_reports
 from app.store.packing import pack
 from app.store.results import read_results

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from app.errors import UserError
-from app.geography.areas import built_in_population, states
+from app.geography.areas import states
+from app.geography.population import built_in_population
 from app.subjects.scenarios.simulator.census import built_in_census
 from sim import AGE_BANDS, build_population, risk_multiplier
 
