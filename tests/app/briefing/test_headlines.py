@@ -102,8 +102,7 @@ def test_a_citys_own_file_frames_its_map_and_titles_its_archived_table(product):
     view = product.view("NY")
     block = state_map(view, STATUS_MAPS["cases"], "county").map
     city, state = (
-        np.ptp(map_figure(block, SimpleNamespace(view=each))["layout"]["geo"]["lonaxis"]["range"])
-        for each in (view, None)
+        np.ptp(map_figure(block, each)["layout"]["geo"]["lonaxis"]["range"]) for each in (view, None)
     )
     assert city < state / 5
     both = figures(view).assign(then="1", now="1")
