@@ -1,12 +1,25 @@
 """Settings for who may read and change what."""
 
+import re
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
-from pydantic import BaseModel, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, Field, HttpUrl, StringConstraints
 
 HostName = Annotated[
     str, StringConstraints(to_lower=True, pattern=r"^([\w.-]+|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:]*)$")
 ]
+
+
+def _as_browsers_write_it(text: str) -> str:
+    """In lower case up to the path, with no default port and no final slash."""
+    try:
+        url = urlsplit(str(HttpUrl(text)))
+    except ValueError:
+        raise ValueError("give a whole address, such as https://health.example/pulse") from None
+    if "@" in url.netloc or url.query or url.fragment or not re.fullmatch(r"(/[\w.~-]+)*/?", url.path):
+        raise ValueError("give only a scheme, a host, a port and a path of letters, digits and . _ ~ -")
+    return url.geturl().rstrip("/")
 
 
 class AccessSettings(BaseModel):
@@ -14,6 +27,8 @@ class AccessSettings(BaseModel):
     """Lets anyone who can reach the server read it without signing in."""
     suppress_below: int | None = Field(default=None, ge=2)
     """Counts above zero and below this are withheld from public readers, with what would reveal them."""
+    public_url: Annotated[str, AfterValidator(_as_browsers_write_it)] | None = None
+    """The address that readers open, when a reverse proxy stands in front. It may have a path."""
     allowed_hosts: list[HostName] = []
     """The names by which readers reach the server, without scheme or port."""
     behind_proxy: bool = False
