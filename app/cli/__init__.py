@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -47,6 +48,9 @@ def _options(
 def main() -> None:
     # Our matrices are small: threads only wait on each other, and on a busy machine they stall.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A service account may be able to write nowhere else, and would compile again at every start.
+    if (home := os.environ.get("STATEPULSE_HOME")) and not os.access(Path(__file__).parent, os.W_OK):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(home, "compiled").expanduser()))
     # Imports make many objects and little garbage, so collecting it slows every start and exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

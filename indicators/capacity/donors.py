@@ -1,10 +1,10 @@
 """Choosing the peer whose figures stand in for a missing one: a nearest-neighbour hot deck."""
 
-import numba
 import numpy as np
 
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.capacity.rules import CapacityRules
+from indicators.compiling import compiled
 
 NONE = -1
 
@@ -42,7 +42,7 @@ def draw_tickets(facilities: int, imputations: int, random: np.random.Generator)
     )
 
 
-@numba.njit(cache=True)
+@compiled()
 def _draw(
     gaps: Integers,
     since: Integers,

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from indicators.arrays import Floats, Integers
+from indicators.compiling import compiled
 from indicators.transmission.delays import DelayModel, fit_delay_model
 from indicators.transmission.line_list import LineList
 from indicators.transmission.parameters import DEFAULTS, TransmissionParameters
@@ -133,7 +133,7 @@ def compare_delays(
     return pd.DataFrame(rows, columns=["delay", "onsets", "week_end", "cases", "mean", "p10", "p90"])
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _pick(chances: Floats, point: float) -> int:
     for index in range(len(chances) - 1):
         point -= chances[index]
@@ -142,7 +142,7 @@ def _pick(chances: Floats, point: float) -> int:
     return len(chances) - 1
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _draw(
     onsets: Integers, cases: Integers, latest: Integers, rows: Integers, chances: Floats, uniform: Floats
 ) -> None:
@@ -150,7 +150,7 @@ def _draw(
         onsets[case] = latest[case] - _pick(chances[rows[case]], uniform[index])
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _draw_given_contacts(
     onsets: Integers,
     cases: Integers,

@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 
 from indicators.arrays import Booleans, Floats, Integers
+from indicators.compiling import compiled
 
 # From about this many cases in a cell, one binomial draw a lag is quicker than one uniform draw a case.
 _MANY = 40
@@ -32,7 +33,7 @@ def _position(running: Floats, point: float) -> int:
     return passed
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def draw_days(
     infected: Integers, mass: Floats, weights: Floats, first_lag: int, random: np.random.Generator
 ) -> Integers:
@@ -63,7 +64,7 @@ def draw_days(
     return infections[:, margin : margin + days]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def outbreak_sums(
     day: Integers, values: Floats, starts: Integers, weights: Floats, first_lag: int, days: int
 ) -> Floats:
@@ -85,7 +86,7 @@ def outbreak_sums(
     return sums
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def draw_contacts(point: Floats, infector: Integers, infected: Integers, chances: Floats) -> Floats:
     """Infections by each case of its contacts. Spends `point`, which ends negative for those infected."""
     infections = np.zeros(len(point))
@@ -96,7 +97,7 @@ def draw_contacts(point: Floats, infector: Integers, infected: Integers, chances
     return infections
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def draw_in_outbreaks(
     day: Integers,
     infectiousness: Floats,

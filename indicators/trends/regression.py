@@ -6,10 +6,10 @@ With two coefficients a Newton step is a 2 × 2 solve, so a compiled loop replac
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from indicators.arrays import Booleans, Floats, Integers
+from indicators.compiling import compiled
 
 MAX_ITERATIONS = 200
 TOLERANCE = 1e-7  # on the largest change in a fitted log odds or log rate
@@ -59,7 +59,7 @@ def _count_in_windows(condition: Booleans, length: int, guard: int) -> Integers:
     return running[:, length : length + periods] - running[:, :periods]
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _fit_all(
     counts: Floats, totals: Floats, logistic: bool, length: int, guard: int, minimum_count: float
 ) -> Floats:
@@ -84,7 +84,7 @@ def _fit_all(
     return estimates
 
 
-@numba.njit(cache=True)
+@compiled()
 def _separates(count: Floats, total: Floats, logistic: bool) -> bool:
     """Whether the best slope is infinite: no event precedes a non-event, or none follows one.
 
@@ -101,7 +101,7 @@ def _separates(count: Floats, total: Floats, logistic: bool) -> bool:
     return not (event_first and non_event_first)
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _moments(predictor: float, total: float, logistic: bool) -> tuple[float, float]:
     """Mean and variance of one period's count."""
     if not logistic:
@@ -113,7 +113,7 @@ def _moments(predictor: float, total: float, logistic: bool) -> tuple[float, flo
     return total * (likelier if predictor > 0 else rarer), total * likelier * rarer
 
 
-@numba.njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _fit(time: Floats, count: Floats, total: Floats, logistic: bool) -> tuple[float, float, float, float]:
     """Maximum likelihood by Newton's method: intercept, slope, its standard error, and dispersion."""
     events, trials = count.sum(), total.sum()
