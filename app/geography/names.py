@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from functools import cache
+from functools import cache, lru_cache
 
 from app.geography.areas import County, all_counties_of, counties, states
 
@@ -12,6 +12,7 @@ _FORMER_NAMES = {"Wade Hampton": "02158", "Shannon": "46102", "Dade": "12086", "
 _BOROUGHS = {"Manhattan": "36061", "Brooklyn": "36047", "Staten Island": "36085"}
 
 
+@lru_cache(maxsize=1 << 14)
 def _words(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().casefold()
     words = re.sub(r"[^a-z0-9]+", " ", plain.replace("&", " and ")).strip()

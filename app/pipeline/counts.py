@@ -99,7 +99,11 @@ def best_of(
     ]
     if not offers or (picked := pick_sources(offers, inputs.settings, bases)).empty:
         return None
-    chosen = [(offered[position][1], rows.index) for position, rows in picked.groupby("offer")]
+    offers_picked = picked["offer"].to_numpy()
+    chosen = [
+        (offered[position][1], picked.index[offers_picked == position])
+        for position in np.unique(offers_picked)
+    ]
     spans = [counts.cumulative.columns for counts, _ in chosen]
     days = pd.date_range(
         min(span[0] for span in spans), max(span[-1] for span in spans), name="date", unit="s"
@@ -107,6 +111,12 @@ def best_of(
 
     (first, _), *others = chosen
     order = first.areas.index.get_indexer(picked.index)
+
+    described = (
+        pd.concat([counts.areas.loc[areas] for counts, areas in chosen]).loc[picked.index]
+        if others
+        else first.areas.take(order)
+    )
 
     def merged(name: str, absent: float) -> pd.DataFrame:
         if not others:
@@ -125,7 +135,7 @@ def best_of(
         merged("reported", False),
         merged("flags", 0),
         merged("unallocated_share", np.nan),
-        pd.concat([counts.areas.loc[areas] for counts, areas in chosen]).join(picked).loc[picked.index],
+        pd.concat([described, picked], axis=1),
         {name: merged(name, 0 if name == PAST_COMPLETE else np.nan) for name in first.doubts},
     )
 
@@ -135,21 +145,25 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
     pool = unallocated(inputs.state)
     given, (listed, days) = observed.values.to_numpy(), observed.values.axes
     hidden = middle_of_hidden(given, observed.suppressed.to_numpy(), feed.provenance.suppressed_below)
-    values = pd.DataFrame(np.where(np.isnan(hidden), given, hidden), listed, days)
-    if pool in values.index:
+    filled = np.where(np.isnan(hidden), given, hidden)
+    if pool in listed:
         # A file has a row for unknown counties only on days when there is something to put in it.
-        implied = values.loc[pool].ffill().fillna(0) if is_cumulative else 0
-        values.loc[pool] = values.loc[pool].where(observed.listed.loc[pool], implied)
+        row = listed.get_loc(pool)
+        implied = pd.Series(filled[row]).ffill().fillna(0) if is_cumulative else 0
+        filled[row] = np.where(observed.listed.to_numpy()[row], filled[row], implied)
+    values = pd.DataFrame(filled, listed, days, copy=False)
 
     totals = totals_to_make(inputs, feed.source, values)
-    values = values.drop(index=[total.area for total in totals], errors="ignore")
-    rows = pd.Index([*values.index, *(total.area for total in totals)], name="area")
+    if remade := [total.area for total in totals if total.area in listed]:
+        values = values.drop(index=remade)
+    rows = pd.Index([*values.index.tolist(), *(total.area for total in totals)], name="area")
     parts = [values.index.get_indexer(total.parts) for total in totals]
 
     def with_totals(array: Floats) -> Floats:
         return np.vstack([array, *(array[members].sum(axis=0) for members in parts)])
 
     past_complete = filling.days_past_complete(days)
+    unfilled_days = np.count_nonzero(past_complete)
     published = with_totals(values.to_numpy())
     if is_cumulative:
         cumulative = with_totals(bridge_gaps(values.to_numpy(), LONGEST_BRIDGED_GAP))
@@ -170,21 +184,18 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
         else trailing_sum(reach, QUALITY.window_days)
     )
 
-    areas = pd.DataFrame({"population": inputs.areas["population"].reindex(rows), "counties_missing": 0})
-    for total in totals:
-        areas.loc[total.area] = (total.population, total.counties_missing)
-    areas = areas.assign(
-        unfilled_days=np.count_nonzero(past_complete), is_delay_known=float(filling.is_known)
-    )
+    residents = inputs.areas["population"].reindex(values.index).to_numpy()
+    population = np.array([*residents, *(total.population for total in totals)], dtype=float)
+    missing = np.array([0] * len(values) + [total.counties_missing for total in totals])
     reported = ~np.isnan(published)
     gap_lately = trailing_sum(ever(reported) & ~reported, QUALITY.window_days + 1) > 0
     flags = reporting_flags(new) | flag_where(Flag.GAP, gap_lately)
     flags |= flag_where(Flag.REPORTING_RHYTHM, has_rhythm(new)) | flag_where(Flag.SUPPRESSED, margin > 0)
-    flags |= flag_where(Flag.PARTIAL_COVERAGE, areas[["counties_missing"]].to_numpy() > 0)
+    flags |= flag_where(Flag.PARTIAL_COVERAGE, missing[:, None] > 0)
     flags |= left_out_flags(inputs, feed, rows, days, trailing_sum(np.nan_to_num(new), QUALITY.window_days))
     for total in totals:
         counties = rows.get_indexer([area for area in total.parts if is_county(area)])
-        stalled = members_stalled(flags[counties], areas["population"].to_numpy()[counties])
+        stalled = members_stalled(flags[counties], population[counties])
         flags[rows.get_loc(total.area)] |= flag_where(Flag.MEMBERS_STALLED, stalled)
 
     share = np.full(cumulative.shape, np.nan)
@@ -200,9 +211,14 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
 
     # A suppressed cell enters sums, and is never shown as that day's count.
     new[: len(hidden)][~np.isnan(hidden)] = np.nan
-    shown = areas["population"].notna().to_numpy()
-
+    shown = ~np.isnan(population)
     index = rows[shown]
+    described = {
+        "population": population[shown],
+        "counties_missing": missing[shown],
+        "unfilled_days": unfilled_days,
+        "is_delay_known": float(filling.is_known),
+    }
 
     def frame(array: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(np.broadcast_to(array, new.shape)[shown], index, days, copy=False)
@@ -210,7 +226,7 @@ def counts_of(inputs: StateInputs, feed: Feed, filling: Filling, is_cumulative: 
     doubts = {USUAL: usual, PAST_COMPLETE: past_complete, FILLED_SHARE: filling.shares(days), MARGIN: margin}
     return Counts(
         *(frame(cumulative), frame(new), frame(reported), frame(flags), frame(share)),
-        areas[shown],
+        pd.DataFrame(described, index),
         {name: frame(array) for name, array in doubts.items()},
     )
 

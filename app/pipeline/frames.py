@@ -21,7 +21,7 @@ def long_table(
     """From arrays of areas × dates, the cells in `keep`, ordered by area and then date."""
     row, column = np.nonzero(keep)
     keys = {"area": pd.Categorical.from_codes(row, pd.Index(list(areas), dtype=str)), "date": dates[column]}
-    return pd.DataFrame(keys | {name: values[keep] for name, values in columns.items()})
+    return pd.DataFrame(keys | {name: values[keep] for name, values in columns.items()}, copy=False)
 
 
 _SATURDAY = 5
@@ -48,7 +48,7 @@ def statewide_rows(
     """Nothing if the table has none. `more` are further columns."""
     own = table[table["area"] == state]
     if len(own):
-        yield (disease, statewide_table(measure)), own.astype({"area": str}).assign(**more)
+        yield (disease, statewide_table(measure)), own.assign(area=state, **more)
 
 
 def as_cdc(column: str) -> str:

@@ -20,6 +20,9 @@ from app.store.snapshot import Snapshot
 from indicators.restarts import without_restarts
 
 _BUILT_IN, _LOADED = "the US Census Bureau", "the loaded population file"
+_Residents = tuple[float, str | None]
+"""How many, and who says so."""
+_UNKNOWN: _Residents = (float("nan"), None)
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,9 @@ class StateInputs:
     @cached_property
     def counties(self) -> list[str]:
         """The state's counties, and any of the other vintage that the data use."""
-        in_use = {area for data in self.observed.values() for area in data.values.index if is_county(area)}
+        in_use = {
+            area for data in self.observed.values() for area in data.values.index.tolist() if is_county(area)
+        }
         in_use |= {area for each in self.line_lists.values() for area in each.cases["area"].dropna().unique()}
         return sorted(in_use | set(counties_of(self.state, in_use)))
 
@@ -104,7 +109,9 @@ class StateInputs:
     @cached_property
     def places(self) -> list[str]:
         """Cities, and a publisher's own regions. They have figures of their own, and are not made of counties."""
-        in_use = {area for data in self.observed.values() for area in data.values.index if area[2:3] == ":"}
+        in_use = {
+            area for data in self.observed.values() for area in data.values.index.tolist() if area[2:3] == ":"
+        }
         return sorted(in_use - self.regions.keys())
 
     @cached_property
@@ -122,33 +129,35 @@ class StateInputs:
         for code, members in self.regions.items():
             _, scheme, name = code.split(":", 2)
             rows.append((code, name, scheme, members))
-            population.loc[code] = _combined(population.loc[members])
+            population[code] = _combined([population[county] for county in members])
         for code in self.places:
             _, scheme, name = code.split(":", 2)
             rows.append((code, name, scheme, []))
-        areas = pd.DataFrame(rows, columns=["area", "name", "level", "counties"]).set_index("area")
-        return areas.join(population).astype({"population": float})
+        return pd.DataFrame(
+            [(*row, *population.get(row[0], _UNKNOWN)) for row in rows],
+            columns=["area", "name", "level", "counties", "population", "population_source"],
+        ).set_index("area")
 
-    def _population(self, counties: list[str]) -> pd.DataFrame:
+    def _population(self, counties: list[str]) -> dict[str, _Residents]:
         year = nearest_estimate_year((self.last_date or date.today()).year)
-        table = built_in_population(year).loc[[self.state, *counties]].to_frame()
-        table["population_source"] = _BUILT_IN
-        table = table.reindex([*table.index, *self.places])
+        codes = [self.state, *counties]
+        counts = built_in_population(year).loc[codes].to_numpy(float)
+        table: dict[str, _Residents] = {
+            code: (count, _BUILT_IN) for code, count in zip(codes, counts, strict=True)
+        }
         for code in self.places:
-            if city := city_of(code):
-                table.loc[code] = (city.population, _BUILT_IN)
+            table[code] = (float(city.population), _BUILT_IN) if (city := city_of(code)) else _UNKNOWN
         is_state_given = False
         for loaded in self.snapshot.references(self.state, observations.POPULATION, timeless=True):
-            given = loaded.set_index("area")["population"]
-            given = given[given.index.isin(table.index)]
-            table.loc[given.index, "population"] = given
-            table.loc[given.index, "population_source"] = _LOADED
-            whole = counties_of(self.state, given.index)
-            named = given.index.isin(whole).sum()
-            if self.state in given.index:
+            pairs = zip(loaded["area"].tolist(), loaded["population"].to_numpy(float), strict=True)
+            given = {area: (count, _LOADED) for area, count in pairs if area in table}
+            table |= given
+            whole = counties_of(self.state, given)
+            named = len(given.keys() & whole)
+            if self.state in given:
                 is_state_given = True
             elif named and (named == len(whole) or not is_state_given):
-                table.loc[self.state] = _combined(table.reindex(whole))
+                table[self.state] = _combined([table.get(county, _UNKNOWN) for county in whole])
         return table
 
 
@@ -159,10 +168,8 @@ def _continued(dataset: observations.Dataset, data: observations.Observed) -> ob
     return replace(data, values=pd.DataFrame(without_restarts(data.values.to_numpy()), *data.values.axes))
 
 
-def _combined(parts: pd.DataFrame) -> tuple[float, str]:
-    return parts["population"].sum(skipna=False), " and ".join(
-        sorted(set(parts["population_source"].dropna()))
-    )
+def _combined(parts: list[_Residents]) -> _Residents:
+    return sum(count for count, _ in parts), " and ".join(sorted({source for _, source in parts if source}))
 
 
 @dataclass(frozen=True)

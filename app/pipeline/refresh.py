@@ -10,9 +10,11 @@ from app.errors import UserError
 from app.feeds.recognise import sources
 from app.geography.areas import full_name, states
 from app.observations import NO_DISEASE
+from app.pipeline.forking import for_each_state
 from app.pipeline.inputs import StateInputs
 from app.settings import Settings
 from app.store.database import Store
+from app.store.packing import pack
 from app.store.results import AREAS, Overtaken, TableKey, last_refresh, publish, published_states
 from app.store.snapshot import Snapshot
 
@@ -37,15 +39,20 @@ def refresh(
     had_results = published_states(store).keys()
     refreshed: list[str] = []
 
-    def computed(snapshot: Snapshot) -> Iterator[tuple[str, dict[TableKey, pd.DataFrame]]]:
+    def computed(snapshot: Snapshot) -> Iterator[tuple[str, dict[TableKey, bytes]]]:
         with_data = [code for code in snapshot.states() if code in states()]
         # A state whose loads were all withdrawn must lose its results too.
         wanted = [state] if state else sorted({*with_data, *had_results, *published_states(store)})
-        for code in progress(wanted):
+
+        def packed(code: str) -> dict[TableKey, bytes]:
             tables = compute_state(StateInputs(snapshot, code, through, settings))
-            if tables:
-                refreshed.append(code)
-            yield code, tables
+            return {key: pack(frame) for key, frame in tables.items()}
+
+        with for_each_state(packed, wanted, store) as computing:
+            for code, tables in zip(progress(wanted), computing, strict=True):
+                if tables:
+                    refreshed.append(code)
+                yield code, tables
         if not refreshed and (is_cut or had_results.isdisjoint(wanted)):
             raise UserError(_nothing_to_refresh(state, through, known_on))
 

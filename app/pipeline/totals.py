@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from app.feeds.layout import Source
@@ -32,7 +33,7 @@ def totals_to_make(inputs: StateInputs, source: Source, values: pd.DataFrame) ->
 
     One county's or one city's own figures make no total for anything larger.
     """
-    present = set(values.index[values.notna().any(axis=1)])
+    present = set(values.index[~np.isnan(values.to_numpy(float)).all(axis=1)].tolist())
     population = inputs.areas["population"]
     cities = {area: inside for area in sorted(present) if (inside := counties_inside(area))}
     with_figures = set(filter(is_county, present)).union(*cities.values())

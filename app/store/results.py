@@ -58,7 +58,7 @@ def last_refresh(connection: sa.Connection) -> int:
 def publish(
     snapshot: Snapshot,
     through: date | None,
-    by_state: Iterable[tuple[str, Mapping[TableKey, pd.DataFrame]]],
+    by_state: Iterable[tuple[str, Mapping[TableKey, pd.DataFrame | bytes]]],
     begun_after: int | None = None,
     zone: tzinfo | None = None,
 ) -> int:
@@ -66,7 +66,10 @@ def publish(
 
     Given `begun_after`, the `last_refresh` before `snapshot` was fixed, it may raise `Overtaken` instead.
     """
-    packed = {state: {key: pack(frame) for key, frame in tables.items()} for state, tables in by_state}
+    packed = {
+        state: {key: each if isinstance(each, bytes) else pack(each) for key, each in tables.items()}
+        for state, tables in by_state
+    }
     described = {
         "through": through,
         "known_on": snapshot.known_on,

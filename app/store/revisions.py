@@ -45,11 +45,14 @@ def next_block(load_id: int, rows: pd.DataFrame, cadence: Cadence, earlier: Sequ
         }
     )
 
-    grid = _Grid([coverage, *(block.coverage for block in earlier)])
-    stored = np.full(grid.shape, np.nan)
-    for block in earlier:
-        stored[grid.cells(block.changes)] = _encoded(block.changes)
-    before, after = stored[grid.cells(rows)], _encoded(rows)
+    after = _encoded(rows)
+    before = np.full(len(rows), np.nan)
+    if earlier:
+        grid = _Grid([coverage, *(block.coverage for block in earlier)])
+        stored = np.full(grid.shape, np.nan)
+        for block in earlier:
+            stored[grid.cells(block.changes)] = _encoded(block.changes)
+        before = stored[grid.cells(rows)]
     changed = (before != after) & ~(np.isnan(before) & np.isnan(after))
     return Block(load_id, coverage, rows.loc[changed, ["area", "date", "value", "suppressed"]])
 

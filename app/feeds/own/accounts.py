@@ -1,6 +1,6 @@
 """Accounting for every count of a file, and keeping what its left-out counts could change."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pandas as pd
@@ -31,37 +31,41 @@ def account_of(
 ) -> Account:
     """Where the file has a total of its own, its parts are counted within that, and not again."""
     home = mapped.located.home
-    amounts = _with_amounts(cells, form)
-    amounts = amounts.assign(
-        area=amounts["area"].astype(object).fillna(""), reason=amounts["reason"].astype(str)
-    )
+    sums = _with_amounts(cells, form).groupby(["area", "reason"], observed=True, dropna=False)["value"].sum()
+    amounts = [
+        (area if isinstance(area, str) else "", reason, value) for (area, reason), value in sums.items()
+    ]
+    states = {state_of(area) for area, _, _ in amounts if area}
+    only_state = next(iter(states)) if len(states) == 1 else ""
+    by_state: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for area, reason, value in amounts:
+        by_state[area[:2] or only_state][area][reason] = value
+
     placed = state_only = 0.0
     left_out: Counter[str] = Counter()
-    states = {state_of(area) for area in amounts["area"].unique() if area}
-    only_state = next(iter(states)) if len(states) == 1 else ""
-    for _, of_state in amounts.groupby(amounts["area"].str[:2].replace("", only_state)):
-        areas = set(of_state["area"].unique()) - {""}
+    for _, of_state in sorted(by_state.items()):
+        areas = of_state.keys() - {""}
         counties = {area for area in areas if (len(area) == 5 or area[2:3] == "/") and area != home}
         wholes = sorted((area for area in areas if is_whole(area, home)), key=len)[:1]
-        if wholes and (of_state.loc[of_state["area"] == wholes[0], "reason"] != "").all() and counties:
-            of_state, wholes = of_state[of_state["area"] != wholes[0]], []  # its parts are used in its place
+        if wholes and "" not in of_state[wholes[0]] and counties:
+            del of_state[wholes.pop()]  # its parts are used in its place
         if wholes and ":" in wholes[0] and wholes[0] != home and len(counties) > 5:
             wholes = []  # New York City, beside the rest of its state
-        parts = of_state[~of_state["area"].isin(wholes)]
+        parts = of_state.keys() - wholes
         if any(map(is_county, counties)) and wholes:
-            parts = parts[parts["area"].isin([*counties, ""])]
-        by_reason = parts.groupby("reason")["value"].sum()
-        pooled = parts.loc[
-            (parts["reason"] == "") & parts["area"].map(is_unallocated).astype(bool), "value"
-        ].sum()
-        placed, state_only = placed + by_reason.get("", 0) - pooled, state_only + pooled
-        own = of_state[of_state["area"].isin(wholes)].groupby("reason")["value"].sum()
+            parts &= {*counties, ""}
+        by_reason: Counter[str] = Counter()
+        for area in parts:
+            by_reason.update(of_state[area])
+        pooled = sum(of_state[area].get("", 0) for area in parts if is_unallocated(area))
+        placed, state_only = placed + by_reason[""] - pooled, state_only + pooled
         if wholes:
             # Whatever the total holds beyond the parts in use is in the whole's figure, and so is not lost.
-            beyond = own.get("", 0) - by_reason.get("", 0)
-            is_state = len(wholes[0]) == 2 and len(parts)
-            placed, state_only = placed + beyond * (not is_state), state_only + beyond * bool(is_state)
-        left_out.update((own if wholes else by_reason).drop("", errors="ignore").to_dict())
+            beyond = of_state[wholes[0]].get("", 0) - by_reason[""]
+            is_state = len(wholes[0]) == 2 and bool(parts)
+            placed, state_only = placed + beyond * (not is_state), state_only + beyond * is_state
+        left_out.update(dict(sorted((of_state[wholes[0]] if wholes else by_reason).items())))
+    del left_out[""]
     lost = {reason: int(count) for reason, count in left_out.items() if count}
     total = int(placed + state_only + sum(lost.values()))
     return Account(

@@ -202,9 +202,14 @@ def blank_short_totals(cells: Cells, sums: pd.DataFrame) -> None:
     if len(used) == len(sums):
         return
     keys = ["disease", "area", "date"]
+    parts = used[["area", "place", "stratum"]].drop_duplicates()["area"]
+    used = used[used["area"].isin(parts[parts.duplicated()]).to_numpy()]
+    rows = sums[sums["area"].isin(used["area"].unique()).to_numpy()]
+    if rows.empty:
+        return
     begun = used.groupby(["disease", "area", "place", "stratum"], observed=True)["date"].min().reset_index()
     listed = used.groupby(keys, observed=True).size()
     due = begun.groupby(keys, observed=True).size().reindex(listed.index, fill_value=0)
     short = listed < due.groupby(level=keys[:2], observed=True).cumsum()
-    is_short = short.reindex(pd.MultiIndex.from_frame(sums[keys])).to_numpy(bool)
-    sums.loc[is_short & ~sums["area"].map(is_unallocated).to_numpy(bool), "value"] = np.nan
+    is_short = short.reindex(pd.MultiIndex.from_frame(rows[keys])).to_numpy(bool)
+    sums.loc[rows.index[is_short & ~rows["area"].map(is_unallocated).to_numpy(bool)], "value"] = np.nan

@@ -11,6 +11,7 @@ from app.declaring import defined_in
 from app.errors import UserError
 from app.store.database import Store, migrate, now, revisions
 from app.store.loads import list_loads
+from app.store.packing import pack, unpack
 from app.store.results import publish, read_refresh, read_results
 from app.store.schema import loads, metadata
 from app.store.snapshot import Snapshot
@@ -98,3 +99,19 @@ def test_readers_see_whole_sets_while_two_writers_publish(store):
         seen = [versions(store) for _ in range(40)]
     assert len({each.result() for each in published}) == 29
     assert all(a == b == c for a, b, c in seen)
+
+
+@pytest.mark.parametrize("extra", [{}, {"whole": pd.array([1, None], "Int64"), "lists": [["a"], []]}])
+def test_a_packed_frame_comes_back_with_its_types(extra):
+    frame = pd.DataFrame(
+        {
+            "area": pd.Categorical(["b", None], ["b", "a"], ordered=True),
+            "text": pd.array(["x", None], "str"),
+            "date": pd.to_datetime(["2020-01-01", None]).as_unit("ms"),
+            "value": [1.5, float("nan")],
+            "flag": [True, False],
+            **extra,
+        },
+        index=[7, 3],
+    )
+    pd.testing.assert_frame_equal(unpack(pack(frame)), frame.reset_index(drop=True))
