@@ -1,6 +1,9 @@
 """What commands write: files, warnings and progress."""
 
 import os
+import signal
+import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,23 +17,55 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 
+@contextmanager
+def tidy_if_stopped() -> Iterator[None]:
+    """TERM and HUP unwind the stack, as Ctrl-C does, so that temporary files are removed."""
+    stops = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()
+    fatal = [each for each in stops if signal.getsignal(each) == signal.SIG_DFL]
+    for each in fatal:
+        signal.signal(each, lambda number, _frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for each in fatal:
+            signal.signal(each, signal.SIG_DFL)
+
+
 def write_file(file: Path, content: bytes) -> None:
     """Whole or not at all, so that a full disk or a kill never leaves half a report in place of the last."""
     partial = file.with_name(f".{file.name}.{os.getpid()}.partial")
     try:
-        partial.write_bytes(content)
-        partial.replace(file)
+        with tidy_if_stopped():
+            partial.write_bytes(content)
+            partial.replace(file)
     except OSError as error:
+        raise UserError(f"{file} cannot be written: {error.strerror}.") from error
+    finally:
         with suppress(OSError):
             partial.unlink()
-        raise UserError(f"{file} cannot be written: {error.strerror}.") from error
 
 
 def write_or_print(out: Path | None, content: bytes) -> None:
-    if out is None:
-        typer.echo(content, nl=False)
-    else:
+    if out is not None:
         write_file(out, content)
+        return
+    try:
+        # Unbuffered, a write that only partly fits reports its length and no error.
+        rest = memoryview(content)
+        while rest:
+            rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise  # the reader has seen enough, and Typer ends quietly
+    except OSError as error:
+        raise unprintable(error) from error
+
+
+def unprintable(error: OSError) -> UserError:
+    """Also drops what is waiting to be printed, or Python would fail on it again as it exits."""
+    with suppress(OSError):
+        sys.stdout.close()
+    return UserError(f"The output cannot be written: {error.strerror}.")
 
 
 def report_format(out: Path) -> str:

@@ -10,6 +10,7 @@ from app.feeds.line_lists.tidy import own_counties, problem_notes
 from app.geography.areas import state_of
 from app.observations import LINE_LIST, PAIRS, Reading
 from app.store.database import Store
+from app.store.people import with_stored_ids
 from app.store.snapshot import Snapshot
 from indicators.transmission import LineList
 from indicators.transmission.last_day import last_full_day, last_report_day
@@ -49,12 +50,16 @@ def note_links(store: Store, readings: Sequence[Reading]) -> None:
                 given = [cases[cases["area"].map(state_of) == state] for cases in given]
                 given = list(filter(len, given))
                 cases = given[-1] if given else Snapshot(store).latest_reference(state, wanted)
-                notes = (
-                    ["Pairs are used once a line list is loaded."]
-                    if cases is None
-                    else _link_notes(cases, pairs)
-                )
+                if cases is None:
+                    notes = ["Pairs are used once a line list is loaded."]
+                else:
+                    notes = _link_notes(cases, pairs if given else _as_stored(store, pairs))
                 reading.notes += [note for note in notes if note not in reading.notes]
+
+
+def _as_stored(store: Store, pairs: pd.DataFrame) -> pd.DataFrame:
+    with store.reading() as connection:
+        return with_stored_ids(connection, pairs)
 
 
 def _link_notes(cases: pd.DataFrame, pairs: pd.DataFrame) -> list[str]:

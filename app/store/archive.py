@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.errors import UserError
-from app.store.database import Store, now
+from app.store.database import Store, add_row, now
 from app.store.jobs import jobs
 from app.store.schema import metadata
 
@@ -58,8 +58,7 @@ _DESCRIBED = [reports.c[each.name] for each in fields(Archived)]
 
 def add_report(connection: sa.Connection, parts: dict[str, bytes], **described: Any) -> None:
     """Within a write transaction. `described` holds the columns of `Archived` but its number and time."""
-    inserted = sa.insert(reports).values(**described, made_at=now()).returning(reports.c.id)
-    report_id = connection.execute(inserted).scalar_one()
+    report_id = add_row(connection, reports, **described, made_at=now())
     for name, content in parts.items():
         connection.execute(
             sa.insert(report_parts), {"report_id": report_id, "name": name, "content": content}

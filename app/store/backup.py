@@ -5,21 +5,29 @@ import shutil
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import gettempdir
 
+import pyarrow as pa
 import sqlalchemy as sa
 
 from app.declaring import defined_in
 from app.errors import UserError
 from app.store.accounts import failed_sign_ins, sessions
 from app.store.audit import recording, system_user
-from app.store.database import Store, StoreError, now
+from app.store.database import Store, StoreError, now, revisions
 from app.store.jobs import workers
+from app.store.packing import unpack
 from app.store.schema import metadata
+from app.store.scratch import scratch_file
+from app.store.seal import is_intact, seal
 
 _LEFT_OUT = (sessions, failed_sign_ins, workers)
 """A session or token that was ended since must not come back."""
 _ROWS_AT_ONCE = 20
+_PACKED = (
+    "SELECT coverage FROM observation_blocks UNION ALL SELECT changes FROM observation_blocks UNION ALL "
+    "SELECT content FROM reference_tables WHERE length(content) UNION ALL SELECT content FROM results"
+)
 
 
 def back_up(store: Store, file: Path) -> None:
@@ -27,8 +35,7 @@ def back_up(store: Store, file: Path) -> None:
     if os.path.lexists(file):
         raise UserError(f"{file} already exists. A backup never replaces a file.")
     try:
-        with TemporaryDirectory(dir=file.parent, prefix=".statepulse-") as folder:
-            partial = Path(folder, "backup")
+        with scratch_file(file.parent) as partial:
             copy = _open(partial)
             try:
                 with store.snapshot() as source, copy.transaction() as target:
@@ -37,7 +44,7 @@ def back_up(store: Store, file: Path) -> None:
                 copy.engine.dispose()
             with closing(sqlite3.connect(partial)) as written:
                 written.execute("PRAGMA journal_mode = DELETE")  # everything in the one file
-            partial.chmod(0o600)
+            seal(partial)
             partial.replace(file)
     except (OSError, sqlite3.Error, StoreError) as error:
         raise UserError(f"No backup was written to {file}: {_cause(error)}.") from error
@@ -45,8 +52,8 @@ def back_up(store: Store, file: Path) -> None:
 
 def restore(store: Store, file: Path) -> None:
     """Into an empty store, in one transaction. A backup from an older version is migrated on the way."""
-    with TemporaryDirectory() as folder:
-        backup = _open_copy(file, Path(folder, "backup"))
+    with scratch_file(Path(gettempdir())) as copy:
+        backup = _open_copy(file, copy)
         try:
             with backup.snapshot() as source, store.transaction() as target:
                 if any(target.scalar(sa.select(sa.exists(table.select()))) for table in _tables()):
@@ -67,23 +74,42 @@ def _open_copy(file: Path, copy: Path) -> Store:
     """Opening migrates, and the backup itself must not change."""
     try:
         shutil.copyfile(file, copy)
-        with closing(sqlite3.connect(copy)) as database:
-            is_whole = database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-            is_ours = False
-            with suppress(sqlite3.OperationalError):
-                is_ours = bool(
-                    database.execute("SELECT * FROM alembic_version LEFT JOIN observation_blocks").fetchone()
-                )
+        fault = _fault(copy)
     except (OSError, sqlite3.Error) as error:
         raise UserError(f"{file} cannot be restored: {_cause(error)}.") from error
-    if not (is_whole and is_ours):
-        raise UserError(
-            f"{file} cannot be restored: it is {'damaged' if is_ours else 'not a StatePulse backup'}."
-        )
+    if fault:
+        raise UserError(f"{file} cannot be restored: it is {fault}.")
     try:
         return _open(copy)
     except StoreError as error:
         raise UserError(str(error).replace(f"The store at {_url(copy)}", str(file))) from error
+
+
+def _fault(file: Path) -> str | None:
+    intact = is_intact(file)
+    with closing(sqlite3.connect(file)) as database:
+        is_sound = database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+        found = None
+        with suppress(sqlite3.OperationalError):
+            found = database.execute(
+                "SELECT version_num FROM alembic_version LEFT JOIN observation_blocks"
+            ).fetchone()
+        if not found:
+            return "not a StatePulse backup"
+        if found[0] not in revisions():
+            return None  # opening it says that it is from a newer version
+        is_whole = is_sound and (_unpacks(database) if intact is None else intact)
+    return None if is_whole else "damaged or cut short"
+
+
+def _unpacks(database: sqlite3.Connection) -> bool:
+    """SQLite's own check does not look inside values."""
+    try:
+        for (content,) in database.execute(_PACKED):
+            unpack(content)
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
+        return False
+    return True
 
 
 def _url(file: Path) -> str:

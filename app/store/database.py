@@ -3,7 +3,7 @@
 import copy
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
@@ -105,6 +105,16 @@ class Store:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_POSTGRESQL_WRITE_LOCK)))
             yield connection
 
+    def compact(self) -> bool:
+        """Rewrite the files without what was deleted from them. False if a long read kept some of it there."""
+        with self.reading() as connection:
+            if self.engine.dialect.name == "sqlite":
+                connection.exec_driver_sql("VACUUM")
+                return not connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar()
+            connection.execution_options(isolation_level="AUTOCOMMIT")
+            connection.exec_driver_sql("VACUUM FULL reference_tables, loads")
+            return True
+
     @contextmanager
     def _explaining_failure(self) -> Iterator[None]:
         try:
@@ -159,6 +169,20 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
+def add_row(connection: sa.Connection, table: sa.Table, /, **values: Any) -> int:
+    """Gives the row's number. Red Hat 9's SQLite, 3.34, cannot give it in the statement itself."""
+    key = connection.execute(sa.insert(table).values(**values)).inserted_primary_key
+    assert key is not None
+    return key[0]
+
+
+def _create_privately(file: Path) -> None:
+    """SQLite gives its other files the same mode. What exists keeps the mode that its owner chose."""
+    file.parent.mkdir(0o700, parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        file.touch(0o600, exist_ok=False)
+
+
 def _engine(url: sa.URL) -> sa.Engine:
     if url.drivername in ("postgres", "postgresql"):
         url = url.set(drivername="postgresql+psycopg")
@@ -167,7 +191,8 @@ def _engine(url: sa.URL) -> sa.Engine:
         return sa.create_engine(url, connect_args=patience, pool_pre_ping=True, hide_parameters=True)
     if url.get_backend_name() != "sqlite":
         raise StoreError("The setting database_url must begin with postgresql:// or sqlite:///.")
-    Path(url.database or ".").parent.mkdir(parents=True, exist_ok=True)
+    if url.database not in (None, "", ":memory:") and "uri" not in url.query:
+        _create_privately(Path(str(url.database)))
     # With no isolation level the driver begins no transactions, so `writing` can, and DDL is atomic too.
     driver_options = {"timeout": _WRITER_PATIENCE_SECONDS, "isolation_level": None}
     engine = sa.create_engine(url, connect_args=driver_options, hide_parameters=True)

@@ -115,7 +115,8 @@ def submit(
         )
         fresh = write.values(status="queued", submitted_at=_clock(connection), ended_at=None, attempts=0)
         blank = fresh.values(progress=0, message="", result=None, content=None, **_UNLEASED)
-        return Job(*connection.execute(blank.returning(*_DESCRIBED)).one())
+        connection.execute(blank)
+        return Job(*connection.execute(sa.select(*_DESCRIBED).filter_by(digest=digest)).one())
 
 
 def read_job(store: Store, job_id: int) -> Job | None:
@@ -176,10 +177,11 @@ def claim(store: Store, kinds: Collection[str], job_id: int | None = None) -> Jo
         if connection.scalar(first) is None:
             return None
     with store.writing() as connection:
-        taken = sa.update(jobs).filter_by(id=connection.scalar(first))
+        number = connection.scalar(first)
+        taken = sa.update(jobs).filter_by(id=number)
         leased = taken.values(lease=uuid.uuid4().hex, lease_ends=_clock(connection) + LEASE)
-        running = leased.values(status="running", attempts=jobs.c.attempts + 1, message="")
-        row = connection.execute(running.returning(*_DESCRIBED)).first()
+        connection.execute(leased.values(status="running", attempts=jobs.c.attempts + 1, message=""))
+        row = connection.execute(sa.select(*_DESCRIBED).filter_by(id=number)).first()
     return Job(*row) if row else None
 
 

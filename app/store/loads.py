@@ -1,4 +1,4 @@
-"""Recording, listing and withdrawing loads. Nothing that a load stored is ever changed or deleted."""
+"""Recording, listing and withdrawing loads. Nothing that a load stored is changed, but for erasing a line list."""
 
 import hashlib
 from collections.abc import Iterator
@@ -14,8 +14,9 @@ from app.errors import UserError
 from app.geography.areas import state_of
 from app.observations import SIMULATED, Dataset, LeftOut, Provenance, Reading
 from app.store import schema
-from app.store.database import Store, now
+from app.store.database import Store, add_row, now
 from app.store.packing import pack, unpack
+from app.store.people import PERSONAL, with_stored_ids
 from app.store.revisions import Block, next_block
 
 
@@ -75,8 +76,7 @@ def add_load(connection: sa.Connection, reading: Reading, **described: Any) -> L
 
     The summary gains `changed`, the number of values that had to be stored.
     """
-    inserted = sa.insert(schema.loads).values(**described, loaded_at=now()).returning(schema.loads.c.id)
-    load_id = connection.execute(inserted).scalar_one()
+    load_id = add_row(connection, schema.loads, **described, loaded_at=now())
     changed = 0
     for dataset, frame in reading.observations.items():
         for state, rows in by_state(frame):
@@ -86,23 +86,23 @@ def add_load(connection: sa.Connection, reading: Reading, **described: Any) -> L
             connection.execute(sa.insert(schema.observation_blocks), key | packed)
             changed += len(block.changes)
     for kind, frame in reading.references.items():
-        for state, rows in by_state(frame):
+        stored = with_stored_ids(connection, frame) if kind.startswith(PERSONAL) else frame
+        for state, rows in by_state(stored):
             table = {"state": state, "kind": kind, "load_id": load_id, "content": pack(rows)}
             connection.execute(sa.insert(schema.reference_tables), table)
             changed += len(rows)
     summarised = sa.update(schema.loads).values(summary=described["summary"] | {"changed": changed})
-    row = connection.execute(summarised.where(schema.loads.c.id == load_id).returning(schema.loads)).one()
-    return Load(**row._mapping)
+    connection.execute(summarised.filter_by(id=load_id))
+    return read_load(connection, load_id)
 
 
 def withdraw_load(store: Store, load_id: int) -> Load:
     loads = schema.loads
     with store.writing() as connection:
         withdrawn = sa.update(loads).where(loads.c.id == load_id, loads.c.withdrawn_at.is_(None))
-        row = connection.execute(withdrawn.values(withdrawn_at=now()).returning(loads)).first()
-    if row is None:
-        raise UserError(f"There is no load {load_id} to withdraw. `statepulse loads` lists them.")
-    return Load(**row._mapping)
+        if not connection.execute(withdrawn.values(withdrawn_at=now())).rowcount:
+            raise UserError(f"There is no load {load_id} to withdraw. `statepulse loads` lists them.")
+        return read_load(connection, load_id)
 
 
 def read_blocks(connection: sa.Connection, state: str, dataset: Dataset) -> list[Block]:

@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from app.store import schema
-from app.store.database import Store, now
+from app.store.database import Store, add_row, now
 from app.store.packing import pack, unpack
 from app.store.snapshot import Snapshot
 
@@ -83,8 +83,7 @@ def publish(
                 raise Overtaken
         time = now()
         day = time.replace(tzinfo=UTC).astimezone(zone).date()
-        inserted = sa.insert(schema.refreshes).values(published_at=time, published_on=day, **described)
-        refresh_id: int = connection.execute(inserted.returning(schema.refreshes.c.id)).scalar_one()
+        refresh_id = add_row(connection, schema.refreshes, published_at=time, published_on=day, **described)
         connection.execute(sa.delete(schema.results).where(schema.results.c.state.in_(list(packed))))
         for state, tables in packed.items():
             for (disease, name), content in tables.items():

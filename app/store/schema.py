@@ -40,6 +40,9 @@ reference_tables = sa.Table(
     sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
+id_key = sa.Table("id_key", metadata, sa.Column("secret", sa.LargeBinary, primary_key=True))
+"""One row, from the first line list on."""
+
 refreshes = sa.Table(
     "refreshes",
     metadata,

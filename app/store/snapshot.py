@@ -8,11 +8,13 @@ from itertools import accumulate
 import pandas as pd
 import sqlalchemy as sa
 
+from app.errors import UserError
 from app.observations import Dataset, Observed
 from app.store import schema
 from app.store.database import Store
 from app.store.loads import Load, list_loads, read_blocks
 from app.store.packing import unpack
+from app.store.people import ERASED
 from app.store.revisions import as_known
 
 
@@ -118,4 +120,7 @@ class Snapshot:
             state=state, kind=kind, load_id=load_id
         )
         with self.store.reading() as connection:
-            return unpack(connection.execute(query).scalar_one())
+            content = connection.execute(query).scalar_one()
+        if content == ERASED:
+            raise UserError(f"These results need the line list of load {load_id}, which has been erased.")
+        return unpack(content)

@@ -151,6 +151,7 @@ class _Cells:
 
 
 def _hashed(text: str) -> str:
+    """The store hashes this again with its key. Links to stored lists depend on its never changing."""
     return hashlib.blake2b(text.encode(), digest_size=10, person=b"statepulse").hexdigest()
 
 
