@@ -99,7 +99,7 @@ def _labelled(figure: Figure, block: Chart | Map, is_simulated: bool) -> Figure:
         else [key for legend in chart_legends([block]) for key in legend]
     )
     add, nowhere = (
-        (figure.add_scattergeo, {"lon": [None]})
+        (figure.add_scattergeo, {"lon": [None], "lat": [None]})
         if isinstance(block, Map)
         else (figure.add_scatter, {"x": [None], "y": [None]})
     )

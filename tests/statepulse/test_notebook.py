@@ -146,6 +146,9 @@ def test_every_chart_and_map_is_a_figure(store):
     )
     shapes = figures["New cases in the past two weeks, by county"].data[0]
     assert {each["id"] for each in shapes.geojson["features"]} == set(shapes.locations) == set(DELAWARE)
+    keys = figures["New cases in the past two weeks, by county"].data[1:]
+    assert keys
+    assert all(key.lon and key.lat for key in keys)  # Plotly leaves a trace without both out of the legend
     assert store.figure("new cases", area=KENT).data[0].y[-1] == three_epidemics()[KENT][-1]
 
 
