@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from app.feeds.socrata import DATA_SETS
 from app.geography.areas import State, counties_of, short_names, states
 from app.observations import SIMULATED
 
@@ -18,16 +19,23 @@ _CLEAR_CHANGE = 0.05
 
 
 def simulated_feeds(today: date) -> dict[str, pd.DataFrame]:
-    """By source, all text, for the 50 states and DC. They end a few days before `today`, as CDC's do."""
-    days = pd.date_range(end=pd.Timestamp(today) - pd.Timedelta(days=3), periods=7 * _WEEKS)
-    saturdays = days[days.day_name() == "Saturday"]
+    """By source, all text, for the 50 states and DC. Each ends with the week that CDC's would have by `today`."""
+    days = {
+        source: pd.date_range(end=each.week_due(today), periods=7 * _WEEKS)
+        for source, each in DATA_SETS.items()
+    }
+    weeks = {source: each[6::7] for source, each in days.items()}
     places = [state for state in states().values() if not state.is_territory]
     feeds = {
-        "nssp": [_weekly_visits(state, saturdays) for state in places],
-        "nssp-daily": [_daily_visits(state, days, disease) for state in places for disease in _PATHOGENS],
-        "nhsn": [_hospitals(state, saturdays) for state in places],
+        "nssp": [_weekly_visits(state, weeks["nssp"]) for state in places],
+        "nssp-daily": [
+            _daily_visits(state, days["nssp-daily"], disease) for state in places for disease in _PATHOGENS
+        ],
+        **{
+            source: [_hospitals(state, weeks[source]) for state in places]
+            for source in ("nhsn", "nhsn-preliminary")
+        },
     }
-    feeds["nhsn-preliminary"] = feeds["nhsn"]
     return {
         source: pd.concat(parts, ignore_index=True).astype(str).assign(**{SIMULATED: "true"})
         for source, parts in feeds.items()

@@ -8,22 +8,26 @@ import argparse
 import json
 import re
 import threading
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
+from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 
-from app.feeds.socrata import DATA_SETS, VERSION_HEADER
+from app.feeds.socrata import DATA_SETS
 from scripts.simulated_feeds import simulated_feeds
 
 FAULTS = {
     "none": "the right reply",
     "throttle": "429, with Retry-After",
     "unavailable": "503",
+    "processing": "202, which means to ask again",
+    "stale": "a copy that is a week behind answers, without the last record",
     "silent": "no answer",
     "cut": "the connection drops half way",
     "unframed": "no stated length, and the connection drops half way",
@@ -41,14 +45,15 @@ class StandIn(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", port), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.tables: dict[str, pd.DataFrame] = {}
-        """By source, such as `nssp`. All text."""
+        """By source, such as `nssp`, or by a portal's own id, such as `abcd-1234`. All text."""
+        self.modified: dict[str, datetime] = defaultdict(lambda: datetime.now(UTC))
         self.files: dict[str, bytes] = {}
         self.redirects: dict[str, str] = {}
         self.faults: list[str] = []
         """Each request takes the first."""
         self.requests: list[tuple[dict[str, str], dict[str, str]]] = []
         """The query and headers of each."""
-        self.retry_after, self.version = "2", 1
+        self.retry_after = "2"
         self.closing = threading.Event()
 
     @contextmanager
@@ -70,13 +75,19 @@ class _Handler(BaseHTTPRequestHandler):
         query = dict(parse_qsl(address.query))
         server.requests.append((query, dict(self.headers)))
         self.fault = server.faults.pop(0) if server.faults else "none"
-        tables = {f"/resource/{DATA_SETS[source].id}.json": source for source in server.tables}
+        tables = {
+            f"/resource/{DATA_SETS[source].id if source in DATA_SETS else source}.{form}": source
+            for source in server.tables
+            for form in ("json", "csv")
+        }
         if self.fault == "silent":
             server.closing.wait()
         elif self.fault == "throttle":
             self._send(429, b"{}", {"Retry-After": server.retry_after})
         elif self.fault == "unavailable":
             self._send(503, b"")
+        elif self.fault == "processing":
+            self._send(202, b"{}")
         elif self.fault == "html":
             self._send(200, b"<!DOCTYPE html><html><body>Down for maintenance</body></html>")
         elif address.path in server.redirects:
@@ -84,30 +95,35 @@ class _Handler(BaseHTTPRequestHandler):
         elif address.path in server.files:
             self._send(200, server.files[address.path])
         elif address.path in tables:
-            self._send_page(tables[address.path], query)
+            self._send_page(tables[address.path], query, address.path.endswith(".csv"))
         else:
             self._send(404, b'{"error": true}')
 
-    def _send_page(self, source: str, query: dict[str, str]) -> None:
+    def _send_page(self, source: str, query: dict[str, str], as_csv: bool) -> None:
         table = self.server.tables[source]
         if self.fault == "shift":
             table = table.iloc[1:]
         elif self.fault == "rename":
             table = table.rename(columns={table.columns[0]: "renamed"})
         self.server.tables[source] = table
-        self.server.version += self.fault == "update"
-
-        limit, offset = query.get("$limit", str(_DEFAULT_LIMIT)), query.get("$offset", "0")
-        where = re.fullmatch(r"(\w+)='(.*)'", query.get("$where", ""))
-        if not (limit + offset).isdecimal() or ("$where" in query and not (where and where[1] in table)):
+        self.server.modified[source] += timedelta(seconds=self.fault == "update")
+        truth, is_stale = self.server.modified[source], self.fault == "stale"
+        try:
+            rows = _answer(table.iloc[:-1] if is_stale else table, query)
+        except (KeyError, ValueError):
             return self._send(400, b'{"error": true}')
-        if where:
-            table = table[table[where[1]] == where[2]]
-        if "$order" not in query:
-            table = table.sample(frac=1)  # the service promises no order unless asked
-        rows = [] if self.fault == "empty" else table.iloc[int(offset) :][: int(limit)].to_dict("records")
-        records = [{name: value for name, value in row.items() if pd.notna(value)} for row in rows]
-        return self._send(200, json.dumps(records).encode(), {VERSION_HEADER: str(self.server.version)})
+        rows = rows.iloc[:0] if self.fault == "empty" else rows
+        headers = {
+            "Last-Modified": format_datetime(truth - timedelta(weeks=is_stale), usegmt=True),
+            "X-SODA2-Truth-Last-Modified": format_datetime(truth, usegmt=True),
+            "X-SODA2-Data-Out-Of-Date": str(is_stale).lower(),
+        }
+        records = [
+            {name: value for name, value in row.items() if pd.notna(value)} for row in rows.to_dict("records")
+        ]
+        return self._send(
+            200, (rows.to_csv(index=False) if as_csv else json.dumps(records)).encode(), headers
+        )
 
     def _send(self, status: int, body: bytes, headers: dict[str, str] | None = None) -> None:
         length = {} if self.fault == "unframed" else {"Content-Length": str(len(body))}
@@ -120,6 +136,22 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_: object) -> None:
         pass
+
+
+def _answer(table: pd.DataFrame, query: dict[str, str]) -> pd.DataFrame:
+    """Knows equalities joined by OR, an order, a limit and an offset."""
+    if "$where" in query:
+        wanted = pd.Series(False, table.index)
+        for condition in query["$where"].split(" OR "):
+            column, value = re.split(r"\s*=\s*", condition)
+            wanted |= table[column] == value.strip("'")
+        table = table[wanted]
+    if "$order" not in query:
+        table = table.sample(frac=1)  # the service promises no order unless asked
+    for column, _, direction in (each.partition(" ") for each in query.get("$order", ":id").split(",")[::-1]):
+        if column != ":id":
+            table = table.sort_values(column, ascending=direction != "DESC", kind="stable")
+    return table.iloc[int(query.get("$offset", 0)) :][: int(query.get("$limit", _DEFAULT_LIMIT))]
 
 
 def as_served(file: Path) -> pd.DataFrame:

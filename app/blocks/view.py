@@ -12,6 +12,7 @@ from app.blocks import Credit, Notice
 from app.blocks.lookup import Lookup
 from app.blocks.words import counted, joined, long_date
 from app.errors import UserError
+from app.feeds.layouts import nssp
 from app.geography.areas import full_name
 from app.geography.cities import CITY
 from app.observations import CADENCE_DAYS, COUNTY_LEVEL, COVID, DISEASES, NO_DISEASE, STATE_LEVEL
@@ -218,7 +219,8 @@ class View:
         return lookup.latest_row(area, self.day)
 
     def patience(self, series: Series) -> int:
-        return days_of_patience(self.settings, series.cadence) + self._days_unfilled(series)
+        cadence = "week" if series.measure in self.for_any_day(released_weekly) else series.cadence
+        return days_of_patience(self.settings, cadence) + self._days_unfilled(series)
 
     def _days_unfilled(self, series: Series) -> int:
         def longest() -> int:
@@ -297,6 +299,13 @@ def first_disease(results: StateResults | None) -> str:
     """The one to show when none is asked for."""
     with_results = {disease for disease, _ in results.packed} if results else set()
     return next((disease for disease in DISEASES if disease in with_results), COVID)
+
+
+def released_weekly(view: View) -> set[str]:
+    """The measures that come out once a week even if their rows are days, and so get a week's patience."""
+    sources = view.sources
+    is_weekly = sources.reindex(columns=["source"])["source"] == nssp.SOURCE.key
+    return set(sources.loc[is_weekly, "measure"]) - set(sources.loc[~is_weekly, "measure"])
 
 
 def days_of_patience(settings: Settings, cadence: str) -> int:

@@ -4,18 +4,19 @@ import pandas as pd
 
 from app.blocks import Cell, Table
 from app.blocks.topic import measure_labels, topics
-from app.blocks.view import View, days_of_patience
+from app.blocks.view import View, days_of_patience, released_weekly
 from app.blocks.words import brief_date, capitalised, counted, joined, long_date
 from app.observations import STATE_LEVEL
 
 
 def _coverage(view: View) -> pd.DataFrame:
-    """For each source: `title`, `cadence`, its `measures` and `levels`, `first_date` and `last_date`.
+    """For each source: `title`, its releases' `cadence`, `measures`, `levels`, `first_date` and `last_date`.
 
     A source has several rows if its measures end on different days.
     """
     sources = view.sources[view.sources["measure"].isin(measure_labels())]
     sources = sources.assign(
+        cadence=sources["cadence"].astype(str).mask(sources["measure"].isin(released_weekly(view)), "week"),
         level=view.areas["level"].reindex(sources["area"]).to_numpy(),
         last_date=sources.groupby(["title", "cadence", "measure"])["last_date"].transform("max"),
     )

@@ -1,11 +1,13 @@
 """The schedule and its runs, in words."""
 
-from datetime import datetime
+from collections.abc import Mapping
+from datetime import date, datetime
 
 from app.blocks import Cell, Notice, Table
-from app.blocks.view import View, days_of_patience
+from app.blocks.view import View, days_of_patience, released_weekly
 from app.blocks.words import counted, joined, long_date
-from app.pipeline.schedule import Problem, latest_runs, local, missed_slot, next_slot, problems_of
+from app.feeds.socrata import DATA_SETS
+from app.pipeline.schedule import Problem, awaited_by, latest_runs, local, missed_slot, next_slot, problems_of
 from app.settings import Settings
 from app.store.archive import list_reports
 from app.store.database import Store
@@ -31,12 +33,27 @@ def problem_notices(problems: list[Problem]) -> list[Notice]:
     return [Notice(f"{counted(len(problems), 'problem')} in making this report", text)] if problems else []
 
 
+def release_notices(awaited: Mapping[str, date], arrived: Mapping[str, date]) -> list[Notice]:
+    def weeks(of: Mapping[str, date]) -> str:
+        return joined(
+            [f"{DATA_SETS[source].title} for the week ending {long_date(of[source])}" for source in of]
+        )
+
+    notices = []
+    if arrived:
+        text = f"It replaces the last one, and adds {weeks(arrived)}."
+        notices.append(Notice("Updated report", text, "neutral"))
+    if awaited:
+        notices.append(Notice("A release is awaited", f"This report was made without {weeks(awaited)}."))
+    return notices
+
+
 def age_notices(view: View, time: datetime) -> list[Notice]:
     """A report is dated by its data, so it would not otherwise show that every feed has stopped."""
     today = local(view.settings, time).date()
     age, cadence = (
         (today - view.day.date()).days,
-        "week" if (view.sources["cadence"] == "week").any() else "day",
+        "week" if (view.sources["cadence"] == "week").any() or released_weekly(view) else "day",
     )
     if age <= days_of_patience(view.settings, cadence):
         return []
@@ -79,7 +96,12 @@ def runs_table(store: Store, settings: Settings) -> Table:
         rows += [
             [Cell("Problem", tone="warning"), Cell(each.title, detail=each.text)] for each in problems_of(run)
         ]
-        how = "scheduled" if "day" in run.request else "by command"
+        rows += [
+            [Cell("Awaited", tone="warning"), each.text] for each in release_notices(awaited_by(run), {})
+        ]
+        how = (
+            "scheduled" if "day" in run.request else "an update" if "update" in run.request else "by command"
+        )
         groups += [f"{moment(settings, run.submitted_at)}, {how} (job {run.id})"] * (len(rows) - len(groups))
     days = joined([f"{day.capitalize()}s" for day in settings.report_days])
     return Table(

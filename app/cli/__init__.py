@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import archive, backup, data, results, serving, users, worker
+from app.cli import archive, backup, check, data, results, serving, users, worker
 from app.declaring import declared
 from app.errors import UserError
 from app.priority import yield_to_readers
@@ -22,7 +22,7 @@ cli = typer.Typer(
     rich_markup_mode=None,
 )
 for commands in (
-    *(each.commands for each in (archive, backup, data, results, serving, users, worker)),
+    *(each.commands for each in (archive, backup, check, data, results, serving, users, worker)),
     *declared("commands"),
 ):
     cli.add_typer(commands)

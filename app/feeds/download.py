@@ -1,6 +1,7 @@
 """Downloading: whole, or not at all. A message names the host and no more, since an address may hold a key."""
 
 import logging
+import ssl
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,6 +15,7 @@ import httpx
 from app.errors import UserError
 from app.feeds.tables.formats import MAX_UNPACKED_BYTES
 from app.settings import Settings
+from app.settings.unattended import LOOPBACK
 
 T = TypeVar("T")
 
@@ -21,9 +23,9 @@ logging.getLogger("httpx").setLevel(logging.WARNING)  # below that it logs whole
 _LONGEST_WAIT_SECONDS = 300
 _TIMEOUTS_A_REPLY = 15
 """Bounds a reply that trickles in for ever."""
-_PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
-_LOOPBACK = {"127.0.0.1", "::1", "localhost"}
-_certificates = cache(httpx.create_ssl_context)
+_PASSING_STATUSES = {202, 408, 425, 429, 500, 502, 503, 504}
+STALE_HEADER = "X-SODA2-Data-Out-Of-Date"
+_CATCH_UP_SECONDS = 10
 
 
 class DownloadError(UserError):
@@ -38,6 +40,30 @@ class PassingFault(DownloadError):
     def __init__(self, cause: str, status: int | None = None, wait: float = 0) -> None:
         super().__init__(cause, status)
         self.wait = wait
+
+
+@cache
+def trusted_certificates() -> ssl.SSLContext:
+    """httpx's own and the system's, where a network that inspects TLS has installed its authority."""
+    try:
+        context = httpx.create_ssl_context()
+    except OSError:
+        raise DownloadError("SSL_CERT_FILE does not name a readable file of certificates.") from None
+    context.load_default_certs()
+    return context
+
+
+def web_client(host: str, timeout: float) -> httpx.Client:
+    try:
+        # A proxy cannot reach this machine's loopback.
+        return httpx.Client(timeout=timeout, verify=trusted_certificates(), trust_env=host not in LOOPBACK)
+    except (ValueError, ImportError, httpx.InvalidURL):
+        raise DownloadError("HTTPS_PROXY, HTTP_PROXY or ALL_PROXY is not an http:// address.") from None
+
+
+def refuse_web_page(content: bytes) -> None:
+    if content[:200].lstrip().lower().startswith((b"<!doctype html", b"<html")):
+        raise DownloadError("The address gave a web page, not a file of data. It may need a sign-in.")
 
 
 @dataclass(frozen=True)
@@ -61,7 +87,9 @@ class Downloader:
                 raise PassingFault("The server gives no length, and two downloads differed.")
             return reply.content
 
-        return self.retrying(whole)
+        content = self.retrying(whole)
+        refuse_web_page(content)
+        return content
 
     def retrying(self, action: Callable[[], T]) -> T:
         attempt = 1
@@ -99,21 +127,21 @@ class Downloader:
                     request.headers.pop(name, None)
 
         try:
-            with (
-                httpx.Client(
-                    timeout=timeout,
-                    verify=_certificates(),
-                    follow_redirects=True,
-                    trust_env=host not in _LOOPBACK,  # a proxy cannot reach this machine's loopback
-                    event_hooks={"request": [keep_private]},
-                ) as client,
-                client.stream("GET", address, params=query, headers=private_headers) as response,
-            ):
-                _check_status(host, response)
-                return Reply(response.headers, _body(host, response, _TIMEOUTS_A_REPLY * timeout))
+            with web_client(host, timeout) as client:
+                client.follow_redirects, client.event_hooks = True, {"request": [keep_private]}
+                with client.stream("GET", address, params=query, headers=private_headers) as response:
+                    _check_status(host, response)
+                    return Reply(response.headers, _body(host, response, _TIMEOUTS_A_REPLY * timeout))
         except httpx.TimeoutException:
             raise PassingFault(f"{host} did not answer within {timeout:g} s.") from None
+        except httpx.ProxyError:
+            raise PassingFault(
+                f"The proxy in HTTPS_PROXY did not let the request to {host} through."
+            ) from None
         except httpx.ConnectError as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                advice = "If your network inspects TLS, install its authority or name it in SSL_CERT_FILE."
+                raise DownloadError(f"{host} has no certificate that this machine trusts. {advice}") from None
             raise PassingFault(f"{host} cannot be reached: {error}.") from None
         except (httpx.NetworkError, httpx.RemoteProtocolError, httpx.DecodingError):
             raise PassingFault(f"The reply from {host} was cut short or damaged.") from None
@@ -128,6 +156,8 @@ def _check_status(host: str, response: httpx.Response) -> None:
         raise PassingFault(cause, status, _seconds_asked(response.headers.get("retry-after", "")))
     if status != httpx.codes.OK:
         raise DownloadError(cause, status)
+    if response.headers.get(STALE_HEADER, "").casefold() == "true":
+        raise PassingFault(f"{host} answered from a copy that is out of date.", wait=_CATCH_UP_SECONDS)
 
 
 def _seconds_asked(retry_after: str) -> float:

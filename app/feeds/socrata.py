@@ -1,26 +1,27 @@
-"""CDC's data sets on data.cdc.gov, a Socrata service, and reading one page by page."""
+"""CDC's data sets on data.cdc.gov, a Socrata service, and when each comes out."""
 
-import json
-from collections.abc import Callable
+from calendar import FRIDAY, SATURDAY, WEDNESDAY
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
-from app.feeds.download import Downloader, DownloadError, PassingFault
-from app.feeds.tables.sheet import check_size
+from app.feeds.download import Downloader, DownloadError
+from app.feeds.paging import Resource
 from app.geography.areas import full_name, states
 
-Record = dict[str, Any]
-VERSION_HEADER = "X-SODA2-Truth-Last-Modified"
 TOKEN_HEADER = "X-App-Token"
 _ADVICE = {
     400: "A column may have been renamed: the layout has probably changed.",
-    403: "Check the setting socrata_token.",
+    401: "The service may now need a token: give one in the setting socrata_token.",
+    403: "Check the setting socrata_token: the service may need a token, or has refused this one.",
     404: "The data set may have been moved or retired.",
     429: "A token in the setting socrata_token lifts the limit.",
 }
+_NEWEST_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,19 @@ class DataSet:
     state_label: Callable[[str], str]
     figures: tuple[str, ...]
     """Columns that a reader would not miss, but an official would."""
+    date_column: str
+    weekday: int
+    """On which the week that ended the Saturday before is released."""
+    statewide: str = ""
+    """The condition that picks the states' own rows, if it has others."""
+
+    def week_due(self, day: date) -> date:
+        """The last Saturday that it should have by the end of the day."""
+        released = day - timedelta((day.weekday() - self.weekday) % 7)
+        return released - timedelta((self.weekday - SATURDAY) % 7)
+
+    def rows_of(self, state: str) -> str:
+        return f"{self.state_column}='{self.state_label(state)}'"
 
 
 def _postal(state: str) -> str:
@@ -46,62 +60,52 @@ _HOSPITALS = (
     *(f"totalconf{disease}newadm" for disease in ("c19", "flu", "rsv")),
     *("numinptbeds", "numinptbedsocc", "numicubeds", "numicubedsocc"),
 )
+_BY_NAME, _NHSN = ("geography", full_name), ("jurisdiction", _postal, _HOSPITALS, "weekendingdate")
 DATA_SETS = {
-    "nssp": DataSet("rdmq-nq56", "NSSP weekly emergency visits", "geography", full_name, _VISITS),
-    "nssp-daily": DataSet("vjzj-u7u8", "NSSP daily emergency visits", "geography", full_name, ()),
-    "nhsn": DataSet("ua7e-t2fy", "NHSN weekly hospital data", "jurisdiction", _postal, _HOSPITALS),
-    "nhsn-preliminary": DataSet(
-        "mpgq-jmmr", "NHSN preliminary hospital data", "jurisdiction", _postal, _HOSPITALS
+    "nssp": DataSet(
+        "rdmq-nq56", "NSSP weekly emergency visits", *_BY_NAME, _VISITS, "week_end", WEDNESDAY, "county='All'"
     ),
+    "nssp-daily": DataSet("vjzj-u7u8", "NSSP daily emergency visits", *_BY_NAME, (), "date", WEDNESDAY),
+    "nhsn": DataSet("ua7e-t2fy", "NHSN weekly hospital data", *_NHSN, FRIDAY),
+    "nhsn-preliminary": DataSet("mpgq-jmmr", "NHSN preliminary hospital data", *_NHSN, WEDNESDAY),
 }
 
 
-def download_records(downloader: Downloader, data_set: DataSet, state: str | None) -> pd.DataFrame:
-    """Every record of one version of the data set, for one state or all, as text."""
-    query = {"$order": ":id", "$limit": str(downloader.settings.socrata_page_rows)}
-    if state:
-        query["$where"] = f"{data_set.state_column}='{data_set.state_label(state)}'"
-    try:
-        return downloader.retrying(partial(_all_pages, downloader, data_set, query))
-    except DownloadError as error:
-        raise DownloadError(f"{error} {_ADVICE.get(error.status or 0, '')}".strip()) from None
-
-
-def _all_pages(downloader: Downloader, data_set: DataSet, query: dict[str, str]) -> pd.DataFrame:
-    """Each page begins with the last record of the one before.
-
-    That shows when records have shifted between pages, and tells the end from a page that came back empty.
-    """
-
-    def page(offset: int) -> tuple[list[Record], str | None]:
-        return downloader.retrying(partial(_page, downloader, data_set, query | {"$offset": str(offset)}))
-
-    records, version = page(0)
-    if not records:
+def download_records(
+    downloader: Downloader, data_set: DataSet, state: str | None, *, and_statewide: bool = False
+) -> tuple[pd.DataFrame, datetime | None]:
+    """One release as text, with its time: for all states, or one, or one `and_statewide` rows of the rest."""
+    query = {"$order": ":id"}
+    if state and not and_statewide:
+        query["$where"] = data_set.rows_of(state)
+    elif state and data_set.statewide:
+        query["$where"] = f"{data_set.rows_of(state)} OR {data_set.statewide}"
+    with _resource(downloader, data_set) as resource:
+        frames, released = resource.pages(data_set.title, query, partial(pd.DataFrame, dtype=str))
+    if not frames:
         raise DownloadError("It has no rows for the state." if "$where" in query else "It has no rows.")
-    frames, count = [], 0
-    while records:
-        frames.append(pd.DataFrame(records, dtype=str))
-        count += len(records)
-        check_size(data_set.title, count, frames[-1].shape[1])
-        downloader.say(f"{count:,} rows so far.")
-        following, its_version = page(count - 1)
-        if following[:1] != records[-1:] or its_version != version:
-            raise PassingFault("Its pages do not join up: it may have been updated during the download.")
-        records = following[1:]
-    return pd.concat(frames, ignore_index=True)
+    return pd.concat(frames, ignore_index=True), released
 
 
-def _page(
-    downloader: Downloader, data_set: DataSet, query: dict[str, str]
-) -> tuple[list[Record], str | None]:
+def newest_records(downloader: Downloader, data_set: DataSet, state: str) -> tuple[pd.DataFrame, date]:
+    """A few of the state's, in one request, and the day on which they end."""
+    column = data_set.date_column
+    query = {"$where": data_set.rows_of(state), "$order": f"{column} DESC", "$limit": str(_NEWEST_ROWS)}
+    with _resource(downloader, data_set) as resource:
+        records = pd.DataFrame(resource.page(query).records, dtype=str)
+    if records.empty:
+        raise DownloadError("It has no rows for the state.")
+    try:
+        return records, date.fromisoformat(records[column].dropna().max()[:10])
+    except (KeyError, TypeError, ValueError):
+        raise DownloadError(f"It has no dates under {column}: the layout has changed.") from None
+
+
+@contextmanager
+def _resource(downloader: Downloader, data_set: DataSet) -> Iterator[Resource]:
     token, base = downloader.settings.socrata_token, downloader.settings.socrata_url.rstrip("/")
     private = {TOKEN_HEADER: token.get_secret_value()} if token else None
-    reply = downloader.get(f"{base}/resource/{data_set.id}.json", query, private)
     try:
-        records = json.loads(reply.content)
-    except (ValueError, RecursionError):
-        raise PassingFault("The reply was cut short, or is a web page and not data.") from None
-    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise DownloadError("The reply is not a list of records: the layout has changed.")
-    return records, reply.headers.get(VERSION_HEADER)
+        yield Resource(downloader, f"{base}/resource/{data_set.id}.json", private)
+    except DownloadError as error:
+        raise DownloadError(f"{error} {_ADVICE.get(error.status or 0, '')}".strip()) from None

@@ -68,6 +68,11 @@ def load_from_inbox(
         ) from error
 
 
+def read_waiting(store: Store | None, file: Path, options: ReadOptions) -> list[ReadFile]:
+    """As a run would read it, but nothing is stored."""
+    return _read(file, with_kept_mappings(store, options) if store else options)
+
+
 def put_away(settings: Settings, file: Path) -> None:
     try:
         target = next(each for each in _places(settings, file) if not each.exists())

@@ -14,7 +14,8 @@ from app.store.database import Store
 from app.store.jobs import Job
 from app.store.schedule import kept_since, start_keeping
 
-RUN = "run"
+RUN, LOOK = "run", "look"
+_LOOK_EVERY = timedelta(minutes=30)
 _RUNS_CONSIDERED = 6
 _LATENESS = timedelta(minutes=5)
 CRON_GRACE = timedelta(hours=24)
@@ -52,7 +53,12 @@ def next_slot(settings: Settings, time: datetime) -> Slot:
 def keep_schedule(
     store: Store, settings: Settings, time: datetime, grace: timedelta = timedelta(0)
 ) -> Job | None:
-    """Queue the run that is due, and give it. After downtime that is the latest that was missed, and no other.
+    """Queue the run that is due, or else a look for a release that the last one lacked, and give it."""
+    return _run_due(store, settings, time, grace) or _look_due(store, settings, time)
+
+
+def _run_due(store: Store, settings: Settings, time: datetime, grace: timedelta) -> Job | None:
+    """After downtime that is the latest that was missed, and no other.
 
     One that has ended, even badly, is not repeated. One from before the schedule was first kept is made
     only within `grace` of its time.
@@ -72,6 +78,45 @@ def keep_schedule(
         if earlier.status in jobs.OPEN and earlier.request.get("day", request["day"]) < request["day"]:
             jobs.cancel(store, earlier.id)  # left by a worker that stopped, and overtaken since
     return jobs.submit(store, RUN, request, rerun=())
+
+
+def _look_due(store: Store, settings: Settings, time: datetime) -> Job | None:
+    if (run := last_run(store)) is None:
+        return None
+    if run.status in jobs.OPEN:
+        return run if "update" in run.request else None
+    turn = (time - local(settings, run.submitted_at)) // _LOOK_EVERY
+    if run.status != "done" or not awaited_by(run) or turn < 1:
+        return None
+    look = jobs.submit(store, LOOK, {"run": run.id, "turn": turn}, rerun=())
+    return look if look.status in jobs.OPEN else None
+
+
+def request_update(store: Store, run: Job, arrived: list[str]) -> Job | None:
+    """A run to replace this one's reports, unless another has been asked for since."""
+    last = last_run(store)
+    if last is None or last.id != run.id:
+        return None
+    weeks = run.result["awaited"]
+    request = {
+        "update": run.id,
+        "arrived": {source: weeks[source] for source in arrived},
+        "awaited": {source: week for source, week in weeks.items() if source not in arrived},
+    }
+    return jobs.submit(store, RUN, request, rerun=())
+
+
+def awaited_by(run: Job) -> dict[str, date]:
+    """For each source whose release the run lacked, the last day of that week."""
+    return weeks_in((run.result or {}).get("awaited", {}))
+
+
+def weeks_in(stored: dict[str, str]) -> dict[str, date]:
+    return {source: date.fromisoformat(week) for source, week in stored.items()}
+
+
+def last_run(store: Store) -> Job | None:
+    return next(iter(jobs.latest_jobs(store, RUN, 1)), None)
 
 
 def _makes_up_for(store: Store, settings: Settings, run: Job, slot: Slot) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from platformdirs import user_data_path
 from pydantic import Field, ValidationError, field_validator
-from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+from pydantic_settings import BaseSettings, EnvSettingsSource, PydanticBaseSettingsSource, SettingsConfigDict
 
 from app.errors import UserError
 from app.geography.areas import find_state
@@ -18,6 +18,23 @@ from app.settings.unattended import UnattendedSettings
 SETTINGS_FILE = "settings.toml"
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS = get_args(Weekday)
+
+
+class _Environment(EnvSettingsSource):
+    """A variable's name has no hyphen and loses its case, so a download's is matched to the one in the file."""
+
+    def __init__(self, settings_cls: type[BaseSettings], written: dict[str, Any]) -> None:
+        super().__init__(settings_cls)
+        self._written = written
+
+    def __call__(self) -> dict[str, Any]:
+        found = super().__call__()
+        if isinstance(downloads := found.get("downloads"), dict):
+            listed = (found.get("fetch"), self._written.get("fetch"), self._written.get("downloads"))
+            names = [str(name) for each in listed if isinstance(each, list | dict) for name in each]
+            spelt = {name.lower().replace("-", "_"): name for name in names} | {name: name for name in names}
+            found["downloads"] = {spelt.get(name, name): given for name, given in downloads.items()}
+        return found
 
 
 class Settings(BaseSettings, AccessSettings, ProjectionSettings, UnattendedSettings):
@@ -60,11 +77,13 @@ class Settings(BaseSettings, AccessSettings, ProjectionSettings, UnattendedSetti
         dotenv_settings: PydanticBaseSettingsSource,
         file_secret_settings: PydanticBaseSettingsSource,
     ) -> tuple[PydanticBaseSettingsSource, ...]:
-        return env_settings, init_settings
+        return _Environment(settings_cls, init_settings()), init_settings
 
     @property
     def store_url(self) -> str:
-        return self.database_url or f"sqlite:///{self.home / 'statepulse.sqlite'}"
+        from sqlalchemy import URL
+
+        return self.database_url or str(URL.create("sqlite", database=str(self.home / "statepulse.sqlite")))
 
 
 def load_settings(home: Path | None = None) -> Settings:

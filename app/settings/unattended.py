@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 DiseaseKey = Literal["covid19", "influenza", "rsv"]
+LOOPBACK = {"127.0.0.1", "::1", "localhost"}
 
 
 def _web_address(text: str) -> str:
@@ -62,6 +63,24 @@ class Download(BaseModel):
         return SecretStr(_web_address(url.get_secret_value()))
 
 
+class MailOAuth(BaseModel):
+    """An application's credentials, which are exchanged for a token in place of a password."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    token_url: WebAddress
+    client_id: str = Field(min_length=1, max_length=500)
+    client_secret: SecretStr = Field(min_length=1, max_length=2000)
+    scope: str = Field(default="https://outlook.office365.com/.default", max_length=500)
+
+    @field_validator("token_url")
+    @classmethod
+    def _is_encrypted(cls, url: str) -> str:
+        if urlsplit(url).scheme != "https" and urlsplit(url).hostname not in LOOPBACK:
+            raise ValueError("a secret is sent only to an address that begins with https://")
+        return url
+
+
 class Email(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -70,15 +89,19 @@ class Email(BaseModel):
     security: Literal["starttls", "tls", "none"] = "starttls"
     user: str | None = None
     password: SecretStr | None = None
+    oauth: MailOAuth | None = None
+    """Signs in as `user`, or else as `sender`."""
     sender: MailAddress
     to: list[MailAddress] = Field(min_length=1)
 
     @model_validator(mode="after")
     def _password_is_safe(self) -> Self:
-        if bool(self.user) != bool(self.password):
+        if self.oauth and self.password:
+            raise ValueError("give a password or oauth, not both")
+        if not self.oauth and bool(self.user) != bool(self.password):
             raise ValueError("give both user and password, or neither")
-        if self.password and self.security == "none":
-            raise ValueError('a password is never sent with security = "none"')
+        if (self.password or self.oauth) and self.security == "none":
+            raise ValueError('a password or token is never sent with security = "none"')
         return self
 
 
@@ -96,7 +119,8 @@ class UnattendedSettings(BaseModel):
 
     schedule: bool = True
     """Whether workers start a run at `report_time` on each of `report_days`."""
-    report_time: time = time(6)
+    report_time: time = time(15)
+    """CDC's hospital data have nearly always come by 14:00 Eastern on Friday."""
     time_zone: ZoneInfo | None = None
     """Default: the machine's."""
     fetch: list[str] = []
@@ -115,7 +139,7 @@ class UnattendedSettings(BaseModel):
     def _is_time_of_day(cls, value: object) -> object:
         # A bare 6 would be read as six seconds past midnight, and an offset would not follow daylight saving.
         if not re.fullmatch(r"\d\d?:\d\d(:\d\d)?", str(value)):
-            raise ValueError('it must be a 24-hour time like "06:00"')
+            raise ValueError('it must be a 24-hour time like "15:00"')
         return f"0{value}" if str(value)[1] == ":" else value
 
     @field_validator("socrata_token")

@@ -8,7 +8,7 @@ from app.pipeline.refresh import refresh
 from app.pipeline.requests import REBUILD, REFRESH
 from app.report.formats import RENDERERS
 from app.store.archive import read_report
-from app.worker import run
+from app.worker import look, run
 from app.worker.handler import REPORT_LANE, STORE_LANE, Handler, Work
 from app.worker.reports import rebuild_report
 
@@ -34,5 +34,5 @@ def _rebuild(work: Work) -> None:
 
 
 def every_handler() -> list[Handler]:
-    own = [Handler(REFRESH, _refresh, STORE_LANE), Handler(REBUILD, _rebuild, REPORT_LANE), run.HANDLER]
-    return [*own, *declared("handlers")]
+    own = [Handler(REFRESH, _refresh, STORE_LANE), Handler(REBUILD, _rebuild, REPORT_LANE)]
+    return [*own, run.HANDLER, look.HANDLER, *declared("handlers")]

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
-from app.pipeline.schedule import keep_schedule
+from app.pipeline.schedule import LOOK, keep_schedule
 from app.settings import Settings
 from app.store import jobs
 from app.store.database import Store, StoreError
@@ -43,7 +43,7 @@ class Worker:
             repeat(self._start_waiting_jobs, _POLL_SECONDS, stop)
 
     def run_alone(self, job: Job) -> Job:
-        """See one job to its end, and take no others."""
+        """See one job to its end, then any that it asked for, and give the last. It takes no others."""
         with self._holding_leases(takes_jobs=False):
             while job.status in jobs.OPEN:
                 if claimed := jobs.claim(self.store, [job.kind], job.id):
@@ -52,6 +52,8 @@ class Worker:
                 else:
                     time.sleep(_POLL_SECONDS)
                 job = jobs.read_job(self.store, job.id) or job
+                if job.kind == LOOK and job.result:
+                    job = jobs.read_job(self.store, job.result["followed_by"]) or job
         return job
 
     @contextmanager

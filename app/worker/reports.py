@@ -2,25 +2,29 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from app.blocks import Block, Notice
+from app.blocks import Block, Notice, Prose
 from app.blocks.as_json import from_json, to_json
 from app.blocks.view import View
+from app.blocks.words import long_date
 from app.briefing.archive import FIGURES, figures, rebuild_verdict
 from app.briefing.nation import statewide_tables
 from app.pipeline.archive import VERSION, Checksums, Past, agree, bearing_on_numbers, checksums
+from app.pipeline.schedule import local
 from app.report.document import Document, compose
 from app.report.formats import RENDERERS
 from app.settings import Settings
-from app.store.archive import Archived, read_part
+from app.store.archive import Archived, list_reports, read_part, read_report
 from app.store.database import Store
 from app.store.packing import pack, unpack
-from app.store.results import read_across_states
+from app.store.results import StateResults, read_across_states
 
+_CHANGED = "What changed since"
 _RECIPE = "recipe"
 """The part that holds what the loads do not give, and the sums to check the rest against."""
 
@@ -31,10 +35,73 @@ class Made:
     parts: dict[str, bytes]
 
 
+@dataclass(frozen=True, kw_only=True)
+class _AfterReport(View):
+    """A view whose every comparison is with an archived report, on the data that it had."""
+
+    report: Archived
+    then: View
+    made_on: str
+
+    @cached_property
+    def previous_report(self) -> View:
+        return self.then
+
+    def report_before(self, newest: pd.Timestamp) -> View:
+        return self.then
+
+
+@dataclass(frozen=True)
+class LastReports:
+    store: Store
+    settings: Settings
+    _results: dict[tuple[str, int], StateResults] = field(default_factory=dict)
+    """A run's reports share a refresh, which is computed again only once."""
+
+    def beside(self, view: View, report: Archived | None = None) -> View:
+        """The view, set against this report or else the last of its state and disease, if there is one."""
+        report = report or next(iter(list_reports(self.store, state=view.state, disease=view.disease)), None)
+        if report is None:
+            return view
+        past, key = Past(self.store, self.settings, report), (report.state, report.refresh_id)
+        if key not in self._results:
+            self._results[key] = past.results()
+        if not self._results[key].packed:  # it rested on a line list that has been erased
+            return view
+        made = local(self.settings, report.made_at)
+        return _AfterReport(
+            view.results,
+            view.disease,
+            view.settings,
+            view.chosen_day,
+            report=report,
+            then=View(self._results[key], report.disease, past.settings, report.day),
+            made_on=f"{made:%A}, {long_date(made)}",
+        )
+
+
+def _compose(
+    view: View, statewide: Mapping[str, pd.DataFrame], notices: Sequence[Notice], scenarios: Sequence[Block]
+) -> Document:
+    """Two reports can have data to the same day, so what changed is headed by the day that the last was made."""
+    document = compose(view, statewide, notices, scenarios)
+    if not isinstance(view, _AfterReport):
+        return document
+    first, *rest = document.chapters
+    blocks = [
+        replace(block, title=f"{_CHANGED} the report of {view.made_on}")
+        if isinstance(block, Prose) and block.title.startswith(_CHANGED)
+        else block
+        for block in first.article.blocks
+    ]
+    return replace(document, chapters=[replace(first, article=replace(first.article, blocks=blocks)), *rest])
+
+
 def make_report(store: Store, view: View, notices: Sequence[Notice], scenarios: Sequence[Block]) -> Made:
     statewide = statewide_tables(lambda name: read_across_states(store, view.disease, name))
-    document = compose(view, statewide, notices, scenarios)
+    document = _compose(view, statewide, notices, scenarios)
     recipe = {
+        "compared_with": view.report.id if isinstance(view, _AfterReport) else None,
         "notices": to_json(notices),
         "scenarios": to_json(scenarios),
         "nation": sorted({area for table in statewide.values() for area in table["area"].unique()}),
@@ -59,6 +126,8 @@ def rebuild_report(
     """Also whether its numbers are the archived ones. If not, the document says so."""
     recipe, past = json.loads(read_part(store, report, _RECIPE)), Past(store, settings, report)
     view = View(past.results(), report.disease, past.settings, report.day)
+    if earlier := recipe.get("compared_with"):
+        view = LastReports(store, settings).beside(view, read_report(store, earlier))
     statewide = statewide_tables(past.across_states(progress(recipe["nation"])))
     then, now = (
         set(zip(each["area"], each["key"], each["text"], strict=True))
@@ -66,7 +135,7 @@ def rebuild_report(
     )
     is_same = then <= now and agree(recipe["checksums"], _checksums(view, statewide))
     notices = [*([] if is_same else [rebuild_verdict(is_same)]), *from_json(recipe["notices"])]
-    return compose(view, statewide, notices, from_json(recipe["scenarios"])), is_same
+    return _compose(view, statewide, notices, from_json(recipe["scenarios"])), is_same
 
 
 def _checksums(view: View, statewide: Mapping[str, pd.DataFrame]) -> Checksums:

@@ -3,28 +3,30 @@
 Any step can be repeated, so a run whose worker was killed starts again, from the email if its reports are in.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
-from app.blocks import Block
+from app.blocks import Block, Notice
 from app.blocks.flags import SIMULATED_DATA
 from app.blocks.view import View
 from app.blocks.words import counted, long_date
 from app.briefing.archive import file_name
-from app.briefing.runs import age_notices, problem_notices
+from app.briefing.runs import age_notices, problem_notices, release_notices
 from app.briefing.shortfall import too_few_days, why_no_results
 from app.declaring import declared
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
+from app.feeds.socrata import DATA_SETS
 from app.geography.areas import full_name
 from app.observations import DISEASES
-from app.pipeline.fetch import fetch, source_title
+from app.pipeline.fetch import fetch, has_stored, source_title
 from app.pipeline.inbox import load_from_inbox, put_away, waiting_files
 from app.pipeline.refresh import refresh
-from app.pipeline.schedule import RUN, Problem, local, problems_of
+from app.pipeline.schedule import RUN, Problem, awaited_by, local, problems_of, weeks_in
 from app.store.archive import Archived, add_report, list_reports, read_part
 from app.store.database import StoreError
 from app.store.jobs import MOST_ATTEMPTS, record
@@ -32,7 +34,9 @@ from app.store.results import read_results
 from app.store.snapshot import Snapshot
 from app.worker.handler import REPORT_LANE, Handler, JobLost, Work, explain
 from app.worker.mail import compose_mail, send_mail
-from app.worker.reports import Made, make_report
+from app.worker.reports import LastReports, Made, make_report
+
+log = logging.getLogger(__name__)
 
 
 class _Run:
@@ -41,11 +45,15 @@ class _Run:
         self._options = ReadOptions(state=work.settings.state, keep_other_states=True)
         self._problems: list[Problem] = []
         self._emailed = 0
+        self._awaited: dict[str, date] = {}
+        self._arrived = weeks_in(work.job.request.get("arrived", {}))
+        self._last_reports = LastReports(work.store, work.settings)
 
     def run(self) -> None:
         job = self._work.job
         if self._archived():
             self._problems, self._emailed = problems_of(job), job.result["emailed"]
+            self._awaited = awaited_by(job)
         else:
             try:
                 self._fetch()
@@ -60,7 +68,19 @@ class _Run:
         if not self._emailed:
             self._email_reports()
 
+    def _weeks_due(self) -> dict[str, date]:
+        """An update waits only for what the run before it still lacks, so updates come to an end."""
+        settings, request = self._settings, self._work.job.request
+        if "update" in request:
+            return weeks_in(request["awaited"])
+        named = (source for source in settings.fetch if source in DATA_SETS.keys() - settings.downloads)
+        return {source: DATA_SETS[source].week_due(settings.today()) for source in named}
+
+    def _release_notices(self) -> list[Notice]:
+        return release_notices(self._awaited, self._arrived)
+
     def _fetch(self) -> None:
+        due = self._weeks_due()
         for source in dict.fromkeys(self._settings.fetch):
             is_address = "/" in source  # given by mistake, and may hold a key
             title = "A source in the setting fetch" if is_address else source_title(self._settings, source)
@@ -71,6 +91,15 @@ class _Run:
                 )
                 if fetched.warning:
                     self._problems.append(Problem(f"{title} is incomplete", fetched.warning))
+                if source in due and fetched.reaches(due[source]):
+                    del due[source]
+        self._awaited = {
+            source: week
+            for source, week in due.items()
+            if not has_stored(self._store, self._settings, source, week)
+        }
+        for notice in release_notices(self._awaited, {}):
+            log.warning("%s. %s", notice.title, notice.text)
 
     def _load_inbox(self) -> None:
         with self._going_on("The inbox could not be read"):
@@ -123,11 +152,15 @@ class _Run:
 
     def _make(self, view: View, shared: list[Problem]) -> Made:
         before = len(self._problems)
+        with self._going_on(f"The last {view.disease_name} report could not be compared with"):
+            view = self._last_reports.beside(view)
 
         def make(scenarios: list[Block]) -> Made:
-            notices = problem_notices([*shared, *self._problems[before:]]) + age_notices(
-                view, datetime.now(UTC)
-            )
+            notices = [
+                *self._release_notices(),
+                *problem_notices([*shared, *self._problems[before:]]),
+                *age_notices(view, datetime.now(UTC)),
+            ]
             return make_report(self._store, view, notices, scenarios)
 
         if scenarios := self._project(view):
@@ -148,7 +181,10 @@ class _Run:
             f"{DISEASES[each.disease]}, data to {long_date(each.day)}. {each.headline}" for each in reports
         ]
         pdfs = {file_name(each, "pdf"): read_part(self._store, each, "pdf") for each in reports}
-        self._email("indicator report", findings, pdfs)
+        what = "updated indicator report" if self._arrived else "indicator report"
+        self._email(
+            what, [*(f"{each.title}. {each.text}" for each in self._release_notices()), *findings], pdfs
+        )
 
     def _email(self, what: str, paragraphs: list[str], pdfs: dict[str, bytes]) -> None:
         job, email = self._work.job, self._settings.email
@@ -186,7 +222,11 @@ class _Run:
         self._work.report(progress, message, result=self._result())
 
     def _result(self) -> dict[str, Any]:
-        return {"problems": [asdict(problem) for problem in self._problems], "emailed": self._emailed}
+        return {
+            "problems": [asdict(problem) for problem in self._problems],
+            "emailed": self._emailed,
+            "awaited": {source: week.isoformat() for source, week in self._awaited.items()},
+        }
 
 
 HANDLER = Handler(RUN, lambda work: _Run(work).run(), REPORT_LANE)

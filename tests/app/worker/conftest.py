@@ -1,11 +1,14 @@
 import socket
+from collections import Counter
 from email import message_from_bytes, policy
 from types import SimpleNamespace
 
 import pytest
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from scripts.socrata_stand_in import StandIn
+from tests.app.worker.feeds import TOKEN
 
 
 @pytest.fixture
@@ -35,11 +38,16 @@ def waits(monkeypatch):
 
 class Mailbox:
     def __init__(self):
-        self.messages, self.replies = [], []
+        self.messages, self.replies, self.delivered = [], [], []
+        self.deferrals = Counter()
+        """How many more times each address is put off."""
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address.startswith("gone"):
             return "550 No such user"
+        if self.deferrals[address]:
+            self.deferrals[address] -= 1
+            return "450 4.2.1 Receiving mail too quickly"
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
@@ -47,7 +55,15 @@ class Mailbox:
         if self.replies:
             return self.replies.pop(0)
         self.messages.append(message_from_bytes(envelope.content, policy=policy.default))
+        self.delivered += envelope.rcpt_tos
         return "250 OK"
+
+    async def auth_XOAUTH2(self, server, arguments):
+        """A refusal is explained in a second challenge, which the client must answer."""
+        if await server.challenge_auth("") == f"user=a@example.org\1auth=Bearer {TOKEN}\1\1".encode():
+            return AuthResult(success=True)
+        await server.challenge_auth('{"status":"401"}')
+        return AuthResult(success=False, handled=False)
 
 
 @pytest.fixture
@@ -62,7 +78,7 @@ def mail_server():
             Controller(mailbox, "127.0.0.1", port, server_hostname="test", ready_timeout=60, **options)
         )
         started[-1].start()
-        return SimpleNamespace(port=port, messages=mailbox.messages, replies=mailbox.replies)
+        return SimpleNamespace(port=port, **vars(mailbox))
 
     yield start
     for controller in started:

@@ -2,11 +2,14 @@ import logging
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
 
+import pandas as pd
 import pytest
 
 from app.demo.homes import demo_settings
 from app.errors import UserError
+from app.feeds.socrata import DATA_SETS
 from app.observations import DISEASES
+from app.settings import load_settings
 from app.store.loads import list_loads
 from app.store.snapshot import Snapshot
 from scripts.simulated_feeds import simulated_feeds
@@ -54,7 +57,9 @@ def test_only_the_state_is_asked_for_and_a_second_fetch_changes_nothing(product,
     assert not any("X-App-Token" in headers for _, headers in nhsn.requests)
 
 
-@pytest.mark.parametrize("fault", ["throttle", "unavailable", "cut", "unframed", "html", "empty", "update"])
+@pytest.mark.parametrize(
+    "fault", ["throttle", "unavailable", "cut", "unframed", "html", "empty", "update", "processing", "stale"]
+)
 def test_a_passing_fault_on_a_later_page_is_outlasted(product, store, nhsn, waits, fault):
     nhsn.faults = ["none", fault]
     product.run("fetch", "nhsn")
@@ -75,6 +80,7 @@ def test_rows_that_shift_between_pages_are_fetched_again(product, store, nhsn):
         (["none", *["throttle"] * 3], "socrata_token lifts the limit"),
         (["none", "empty"] * 3, "pages do not join up"),
         (["empty"], "no rows"),
+        (["stale"] * 3, "a copy that is out of date"),
         (["rename"], "layout has changed"),
     ],
 )
@@ -154,6 +160,7 @@ def test_a_configured_file_is_stored_whole_and_its_key_is_never_shown(product, s
         'email = {host="127.0.0.1", security="none", user="a", password="hush", sender="a@b", to=["a@b"]}',
         'email = {host="127.0.0.1", sender="a@b", to=["a@b\\nBcc: c@d"]}',
         'time_zone = "Eastern"',
+        'email.oauth = {token_url="http://h", client_id="a", client_secret="hush"}',
         "report_time = 6",
         'report_time = "25:00"',
     ],
@@ -194,6 +201,71 @@ def test_the_stand_ins_own_feeds_are_recent_labelled_and_kept_from_real_data(pro
         view = demo.view("DE", disease=disease)
         assert view.is_simulated
         assert view.has_data()
-        assert 0 < (date.today() - view.day.date()).days < 7
+        assert view.day.date() == DATA_SETS["nssp"].week_due(date.today())
     from_cdc = product.settings.model_copy(update={"socrata_url": "https://data.cdc.gov"})
     assert demo_settings(from_cdc, [], "10", live=True).home.name == "live-DE"
+
+
+@pytest.mark.parametrize("order", [("nhsn", "nhsn-preliminary"), ("nhsn-preliminary", "nhsn")])
+@pytest.mark.parametrize("hours_apart", [1, 48])
+def test_the_later_release_wins_in_any_order(product, store, nhsn, order, hours_apart):
+    nhsn.configure('time_zone = "America/New_York"')
+    nhsn.tables["nhsn-preliminary"] = admissions().assign(totalconfrsvnewadm="7")
+    friday = datetime(2025, 2, 14, 17, tzinfo=UTC)
+    nhsn.modified |= {"nhsn": friday, "nhsn-preliminary": friday - timedelta(hours=hours_apart)}
+    for _ in range(2):
+        product.run("fetch", *order)
+        assert stored_admissions(store) == [100, 101, 102, 103, 104, 105]
+    nhsn.tables["nhsn-preliminary"] = admissions(7, "2025-02-15").assign(totalconfrsvnewadm="8")
+    nhsn.modified["nhsn-preliminary"] = friday + timedelta(days=5)
+    product.run("fetch", *order)
+    assert stored_admissions(store) == [8] * 7
+
+
+@pytest.mark.parametrize("ending", [".json", ".csv", ".json?$limit=1000&$order=date DESC"])
+def test_a_portals_address_is_read_past_its_first_thousand_rows(product, store, service, ending):
+    days = pd.date_range("2021-01-01", periods=1100).strftime("%Y-%m-%d")
+    service.tables["abcd-1234"] = pd.DataFrame({"date": days, "area": "10001", "new_cases": "3"})
+    address = f"{service.url}/resource/abcd-1234{ending}"
+    service.configure(f'socrata_page_rows = 600\nsocrata_token = "hush"\ndownloads.ours.url = "{address}"')
+    product.run("fetch", "ours")
+    assert list_loads(store)[0].summary["rows"] == 1100
+    assert not any("X-App-Token" in headers for _, headers in service.requests)
+
+
+def test_a_query_that_cannot_be_paged_is_refused_at_the_limit(product, service):
+    service.tables["abcd-1234"] = pd.DataFrame({"date": ["2021-01-01"] * 1001})
+    service.configure(f'downloads.ours.url = "{service.url}/resource/abcd-1234.json?$query=select *"')
+    assert "stopped at its limit of 1,000 rows" in refusal(product, "ours")
+
+
+@pytest.mark.parametrize("name", ["hub", "flu"])
+def test_a_download_keeps_the_disease_that_its_layout_tells(product, store, service, name):
+    service.files["/target-hospital-admissions.csv"] = (
+        b"date,location,location_name,value,weekly_rate\n2026-01-03,13,Georgia,1317,11.8\n"
+    )
+    service.configure(f'downloads.{name}.url = "{service.url}/target-hospital-admissions.csv"')
+    product.run("fetch", name)
+    assert {each.disease for each in Snapshot(store).datasets("13")} == {"influenza"}
+
+
+def test_a_download_that_tells_no_disease_is_refused(product, service):
+    service.files["/a.csv"] = b"state,target_end_date,value,location\nGA,2026-01-03,122,13\n"
+    service.configure(f'downloads.hub.url = "{service.url}/a.csv"')
+    assert "does not say which disease" in refusal(product, "hub")
+
+
+@pytest.mark.parametrize("text", ['downloads.County-Deaths.measure = "deaths"', 'fetch = ["County-Deaths"]'])
+def test_a_variable_reaches_a_download_whose_name_has_a_hyphen(product, monkeypatch, text):
+    product.write("settings.toml", text)
+    monkeypatch.setenv("STATEPULSE_DOWNLOADS__COUNTY_DEATHS__URL", "http://127.0.0.1/a")
+    downloads = load_settings(product.home).downloads
+    assert {name: each.url.get_secret_value() for name, each in downloads.items()} == {
+        "County-Deaths": "http://127.0.0.1/a"
+    }
+
+
+@pytest.mark.parametrize("name", ["a%20b", "what?"])
+def test_the_store_is_in_its_home_whatever_that_is_called(tmp_path, name):
+    Product(tmp_path / name).run("loads")
+    assert list(tmp_path.rglob("*.sqlite")) == [tmp_path / name / "statepulse.sqlite"]

@@ -11,7 +11,8 @@ from pypdf import PdfReader
 from app.blocks import Band, Cell, Chart, Credit, Event, Line, Row, Table
 from app.briefing.runs import run_notices
 from app.errors import UserError
-from app.pipeline.schedule import latest_runs
+from app.feeds.socrata import DATA_SETS
+from app.pipeline.schedule import awaited_by, keep_schedule, latest_runs
 from app.report.formats import RENDERERS
 from app.settings import WEEKDAYS
 from app.store import jobs
@@ -19,6 +20,7 @@ from app.store.archive import list_reports, read_part
 from app.store.loads import list_loads
 from app.store.results import published_states
 from app.store.schedule import start_keeping
+from app.store.snapshot import Snapshot
 from app.worker.handler import BeforeReport
 from app.worker.loop import Worker
 from tests.app.worker.feeds import admissions
@@ -279,3 +281,68 @@ def test_a_run_stopped_while_emailing_archives_and_sends_once(
     run = Worker(product.settings, store).run_alone(run)
     assert (len(list_reports(store)), len(mail.messages)) == (1, 1)
     assert run.result["problems"][0]["text"] == "The mail server refused 1 of the 2 recipients."
+
+
+def test_a_late_release_is_awaited_and_brings_one_updated_report(
+    product, store, undrawn, service, mail_server, waits
+):
+    def after(minutes):
+        run = latest_runs(store)[0]
+        time = run.submitted_at.replace(tzinfo=UTC) + timedelta(minutes=minutes)
+        job = keep_schedule(store, product.settings, time)
+        return job and Worker(product.settings, store).run_alone(job).kind
+
+    mail, week = mail_server(), DATA_SETS["nhsn"].week_due(date.today())
+    service.tables["nhsn"] = admissions(end=week - timedelta(weeks=1))
+    no_run_soon = f"report_days = ['{WEEKDAYS[date.today().weekday() - 3]}']\n"
+    service.configure(f"{DELAWARE}{no_run_soon}fetch = ['nhsn']\nfetch_attempts = 1\n{email_to(mail)}")
+    product.run("run")
+    assert list(published_states(store)) == ["10", "13"]
+    assert awaited_by(latest_runs(store)[0]) == {"nhsn": week}
+    assert "made without NHSN weekly hospital data" in mail.messages[0].get_body().get_content()
+    assert b"A release is awaited" in read_part(store, list_reports(store)[0], "pdf")
+
+    assert [after(29), after(31), after(32)] == [None, "look", None]
+    service.tables["nhsn"], service.faults = admissions(7, week), ["none", "unavailable"]
+    assert [after(61), len(mail.messages)] == ["look", 1]
+    assert [after(91), after(200)] == ["run", None]
+    assert [each.day for each in list_reports(store)] == [week, week - timedelta(weeks=1)]
+    assert ["updated" in each["Subject"] for each in mail.messages] == [False, True]
+    updated = read_part(store, list_reports(store)[0], "pdf")
+    assert (b"Updated report" in updated, b"awaited" in updated) == (True, False)
+
+
+def test_a_run_takes_its_own_counties_and_every_states_own_rows(product, store, undrawn, service):
+    places = [("Delaware", "All"), ("Delaware", "Kent"), ("Georgia", "All"), ("Georgia", "Fulton")]
+    service.tables["nssp"] = pd.DataFrame(places, columns=["geography", "county"]).assign(
+        week_end="2025-01-04", percent_visits_covid="1.5"
+    )
+    service.configure(f"{DELAWARE}fetch = ['nssp']")
+    product.invoke("run")
+    known = Snapshot(store)
+    areas = [
+        known.observed(state, known.datasets(state)[0]).values.index.tolist() for state in known.states()
+    ]
+    assert areas == [["10", KENT], ["13"]]
+
+
+def test_what_changed_is_since_the_last_archived_report(product, store, undrawn, tmp_path):
+    def what_changed():
+        product.run("run")
+        return read_part(store, list_reports(store)[0], "pdf").decode().partition("What changed since ")[2]
+
+    product.write("settings.toml", DELAWARE)
+    drop(
+        product,
+        "ours.csv",
+        plain_counts({county: np.r_[20:420:20, 400:0:-10] for county in three_epidemics()}),
+    )
+    assert not what_changed().startswith("the report of")
+    # The same days, revised: no comparison within today's data could show this turn.
+    drop(product, "ours.csv", plain_counts({county: np.arange(5, 305, 5) for county in three_epidemics()}))
+    said = what_changed()
+    assert said.startswith(f"the report of {date.today():%A}")
+    assert "from “met” to “not met”" in said
+    assert "No criterion, status or trend has changed" in what_changed()
+    product.run("archive", "rebuild", 2, "--out", tmp_path / "again.pdf")
+    assert (tmp_path / "again.pdf").read_bytes().decode().endswith(said)

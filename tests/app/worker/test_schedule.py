@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from app.briefing.runs import run_notices
+from app.feeds.socrata import DATA_SETS
 from app.pipeline.schedule import (
     CRON_GRACE,
     keep_schedule,
@@ -20,7 +21,7 @@ def utc(text):
     return datetime.fromisoformat(text).replace(tzinfo=UTC)
 
 
-def in_new_york(product, more=""):
+def in_new_york(product, more='report_time = "06:00"'):
     product.write("settings.toml", f'time_zone = "America/New_York"\n{more}')
     return product.settings
 
@@ -29,11 +30,11 @@ def days_run(store):
     return [(run.request["day"], run.status) for run in reversed(latest_runs(store))]
 
 
-def test_the_default_is_tuesday_and_friday_at_six_in_winter_and_summer(product):
-    settings = in_new_york(product)
-    friday = next_slot(settings, utc("2026-03-03 11:00")).time
-    assert (friday, next_slot(settings, friday).time) == (utc("2026-03-06 11:00"), utc("2026-03-10 10:00"))
-    assert last_slot(settings, friday - timedelta(seconds=1)).time == utc("2026-03-03 11:00")
+def test_the_default_is_tuesday_and_friday_after_the_hospital_release_in_winter_and_summer(product):
+    settings = in_new_york(product, "")
+    friday = next_slot(settings, utc("2026-03-03 20:00")).time
+    assert (friday, next_slot(settings, friday).time) == (utc("2026-03-06 20:00"), utc("2026-03-10 19:00"))
+    assert last_slot(settings, friday - timedelta(seconds=1)).time == utc("2026-03-03 20:00")
 
 
 @pytest.mark.parametrize(
@@ -99,3 +100,12 @@ def test_a_run_by_command_counts_for_the_slot_before_it_only(product, store, sta
             jobs.record(connection, run, status=status)
     assert bool(keep_schedule(store, settings, now)) == is_still_due
     assert keep_schedule(store, settings, now + timedelta(days=7))
+
+
+@pytest.mark.parametrize(
+    ("day", "visits", "hospitals"),
+    [(15, 5, 5), (16, 12, 5), (17, 12, 5), (18, 12, 12), (19, 12, 12), (22, 12, 12)],
+)
+def test_the_week_that_each_source_should_have(day, visits, hospitals):
+    due = [DATA_SETS[source].week_due(utc(f"2026-12-{day}").date()).day for source in ("nssp", "nhsn")]
+    assert due == [visits, hospitals]

@@ -80,7 +80,9 @@ RATING_MAP = MapIndicator(
     LEVEL,
     "Level of emergency visits",
     "CDC's rating of the latest week, by health service area",
-    replace(WEEKLY, measure=LEVEL),
+    replace(
+        WEEKLY, measure=LEVEL, figure="rating"
+    ),  # weeks after a feed dropped its levels are not "none high"
     list(RATING_SHADES.values()),
     lambda rows: _shades(rows, "rating", RATING_SHADES),
     _FIGURES,

@@ -25,6 +25,7 @@ from app.subjects.visits.published.charts import (
 from app.subjects.visits.published.summary import PUBLISHED_LINES, with_a_direction
 
 _TREND_WORDS = {"Increasing": "increasing", "No Change": "not changing", "Decreasing": "decreasing"}
+_NO_LEVEL = "The feed gives no level, such as low or high."
 _LIMITED_TEXT = (
     "CDC marks this area's data as limited, and gives no level or trend. A low percentage may not mean "
     "little disease."
@@ -41,6 +42,10 @@ def _current(view: View, area: str) -> tuple[Series, pd.Series] | None:
 
 def _rating(row: pd.Series) -> str:
     return "" if pd.isna(row["rating"]) or row["rating"] == LIMITED else row["rating"].lower()
+
+
+def _lacks_level(row: pd.Series) -> bool:
+    return pd.isna(row["rating"]) and row["trend"] != LIMITED
 
 
 def _despite(row: pd.Series) -> str:
@@ -77,6 +82,7 @@ def _finding(view: View, area: str) -> list[str]:
         sentences = [f"In {place}, {share} of emergency visits were for {disease} {when}{before}."]
     if series == maps.WEEKLY:
         sentences += seasons_sentences(comparable_weeks(view.history(maps.WEEKLY, area)), maps.percent_text)
+        sentences += [_NO_LEVEL] if _lacks_level(row) else []
     return sentences
 
 
@@ -89,6 +95,7 @@ def _tiles(view: View, area: str) -> list[Tile]:
         detail = f"Of all visits, for {view.disease_name}" + (
             f". CDC's level: {_rating(row)}" if _rating(row) else ""
         )
+        detail += ". The feed gives no level" if series == maps.WEEKLY and _lacks_level(row) else ""
         tile = Tile(label, maps.percent_text(row["percent"]), detail)
         tiles.append(replace(tile, badge=shade.label, tone=shade.tone) if shade else tile)
     return [*tiles, *_county_tile(view)] if area == view.state else tiles
@@ -122,6 +129,8 @@ def _panel(view: View, area: str) -> Chart | None:
 
 def _about(view: View, area: str) -> str:
     about = "CDC publishes percentages without counts, so any level or trend here is CDC's own."
+    if (row := view.latest_row(maps.WEEKLY, area)) is not None and _lacks_level(row):
+        about += f" {_NO_LEVEL}"
     if not is_county(area):
         return about
     names = service_areas(view)
@@ -163,7 +172,8 @@ PUBLISHED_TOPIC = Topic(
     methods=(
         (
             "Published shares of visits.",
-            "Percentages without counts cannot be fitted or added up, so levels and trends are CDC's own labels, and "
+            "Percentages without counts cannot be fitted or added up, so levels and trends are CDC's own labels, "
+            "where its feed has them, and "
             f"regions have none. {maps.SERVICE_AREA_NOTE} The comparison with past seasons is ours; a season runs from "
             "October to September.",
         ),

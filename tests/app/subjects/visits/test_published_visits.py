@@ -6,15 +6,16 @@ import pandas as pd
 import pytest
 
 from app.blocks import Table
-from app.blocks.maps import state_map
+from app.blocks.maps import is_current, state_map
 from app.blocks.topic import map_indicators
 from app.briefing.counties import area_article
+from app.briefing.freshness import stale_sources
 from app.briefing.overview import overview_article
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
 from app.feeds.recognise import read_file
 from app.subjects.visits.article import visits_article
-from app.subjects.visits.published.maps import PERCENT_MAP, TREND_MAP
+from app.subjects.visits.published.maps import PERCENT_MAP, RATING_MAP, TREND_MAP
 from app.subjects.visits.topics import VISIT_CRITERION
 from tests.app.subjects.visits.reading import read
 from tests.made_up import KENT, NEW_CASTLE, SUSSEX
@@ -159,5 +160,33 @@ def test_rows_above_the_states_are_left_out_and_counted_as_in_hospital_files():
     places = ("National,All,00000", "Region 3,All,00000", "Delaware,All,10000")
     rows = [f"2025-01-04,{place},1.2,Increasing,All\n" for place in places]
     (file,) = read_file("nssp.csv", (NSSP + "".join(rows)).encode(), ReadOptions())
-    assert file.reading.notes == ["2 rows for the nation or HHS regions were left out."]
+    assert file.reading.notes == [
+        "2 rows for the nation or HHS regions were left out.",
+        "It gives no levels, such as low or high, so none is shown for its weeks.",
+    ]
     assert file.reading.unplaced == []
+
+
+def test_daily_shares_that_come_weekly_are_current_until_a_release_is_missed(product):
+    days = pd.date_range(end="2025-12-13", periods=30)
+    daily = {"date": days, "pathogen": "COVID", "geography": "Delaware", "percent_visits": 1.2}
+    product.publish(product.write("daily.csv", pd.DataFrame(daily)))
+    tuesday, later = product.view("DE", "2025-12-23"), product.view("DE", "2026-01-06")
+    assert (stale_sources(tuesday), len(stale_sources(later))) == ([], 1)
+    assert "1.20% of emergency visits" in overview_article(tuesday).headline
+
+
+def test_a_feed_without_levels_says_so_and_is_not_mapped_as_none_high(product):
+    def weeks(end, **more):
+        days = pd.date_range(end=end, periods=5, freq="7D")
+        rows = [(day, "Delaware", county) for day in days for county in ("All", "Kent", "Sussex")]
+        table = pd.DataFrame(rows, columns=["week_end", "geography", "county"])
+        return product.write(
+            "nssp.csv", table.assign(percent_visits_covid=1.5, ed_trends_covid="Increasing", **more)
+        )
+
+    assert "no levels" not in product.run("load", weeks("2025-01-04", covid_threshold_classification="High"))
+    assert "It gives no levels" in product.publish(weeks("2025-02-08"))
+    then, now = product.view("DE", "2025-01-04"), product.view("DE")
+    assert ["gives no level" in repr(overview_article(view)) for view in (then, now)] == [False, True]
+    assert [is_current(view, RATING_MAP, "county") for view in (then, now)] == [True, False]
