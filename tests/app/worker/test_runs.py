@@ -335,7 +335,7 @@ def test_what_changed_is_since_the_last_archived_report(product, store, undrawn,
     drop(
         product,
         "ours.csv",
-        plain_counts({county: np.r_[20:420:20, 400:0:-10] for county in three_epidemics()}),
+        plain_counts(dict.fromkeys(three_epidemics(), np.r_[20:420:20, 400:0:-10])),
     )
     assert not what_changed().startswith("the report of")
     # The same days, revised: no comparison within today's data could show this turn.
