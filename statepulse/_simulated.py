@@ -1,7 +1,7 @@
 """Scenarios and projections."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -23,6 +23,10 @@ class Simulated:
     headline: str
     cautions: list[str]
     figures: Figures
+    counties: pd.DataFrame | None = None
+    """Of scenarios: a row a scenario and county, as `simulate --by county` prints it."""
+    regions: pd.DataFrame | None = None
+    """The same by loaded region, or else for urban and rural counties."""
 
 
 def _cautions(blocks: Any) -> list[str]:
@@ -40,8 +44,9 @@ def compared(
     from app.store.snapshot import Snapshot
     from app.subjects.scenarios.article import findings, report_blocks
     from app.subjects.scenarios.averted import averted_columns
+    from app.subjects.scenarios.charts import means_chart
     from app.subjects.scenarios.commands import request_of, summary_table
-    from app.subjects.scenarios.compared import MOST_COMPARED, compare
+    from app.subjects.scenarios.compared import MOST_COMPARED, MOST_SHOWN, compare
     from app.subjects.scenarios.compute import run_simulation
     from app.subjects.scenarios.facts import StateFacts
     from app.subjects.scenarios.queue import progress_of
@@ -64,7 +69,13 @@ def compared(
         .assign(**{SIMULATED: True})
     )
     article = findings(comparison)
-    return Simulated(table, article.headline, _cautions(article.blocks), Figures(report_blocks(comparison)))
+    blocks = report_blocks(comparison)
+    if len(stored) > MOST_COMPARED and (every := compare(store, stored[:MOST_SHOWN], None)):
+        blocks.append(replace(means_chart(every, "infections", in_full=True), title="All scenarios"))
+    counties, regions = (
+        summary_table(store, requests, runs, by)[0].assign(**{SIMULATED: True}) for by in ("county", "region")
+    )
+    return Simulated(table, article.headline, _cautions(article.blocks), Figures(blocks), counties, regions)
 
 
 def projected(store: Store, view: View, names: list[str], options: Mapping[str, Any]) -> Simulated:

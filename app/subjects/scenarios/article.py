@@ -8,9 +8,16 @@ from app.geography.areas import full_name
 from app.observations import COVID
 from app.subjects.scenarios import outcomes as tables
 from app.subjects.scenarios.averted import assumption_notices, averted_blocks, averted_headline
-from app.subjects.scenarios.charts import curve_chart, policy_timelines, total_chart
+from app.subjects.scenarios.charts import (
+    attack_rate_chart,
+    curve_chart,
+    means_chart,
+    policy_timelines,
+    total_chart,
+)
 from app.subjects.scenarios.compared import DEMAND_LABELS, Comparison, area_name
-from app.subjects.scenarios.maps import capacity_maps, county_maps
+from app.subjects.scenarios.maps import capacity_maps, county_maps, regional_capacity_maps
+from app.subjects.scenarios.strip import strip
 from app.subjects.scenarios.words import coarse_scale
 
 _NOT_A_FORECAST = "Simulations compare policies under stated assumptions; they are not forecasts."
@@ -20,7 +27,8 @@ _PLACES_IN_PRINT = 15
 def report_blocks(comparison: Comparison) -> list[Block]:
     """The whole comparison, without advice on what to load."""
     article = findings(comparison, _PLACES_IN_PRINT)
-    blocks = [*article.blocks, *before_maps(comparison), *county_maps(comparison), *background(comparison)]
+    maps = [*before_maps(comparison), *county_maps(comparison)]
+    blocks = [*article.blocks, *maps, *after_maps(comparison, _PLACES_IN_PRINT)]
     return [Prose("", [(article.headline, article.lede)]), *_without_advice(blocks)]
 
 
@@ -40,20 +48,52 @@ def findings(comparison: Comparison, most_places: int | None = None) -> Article:
         *averted_blocks(comparison),
         tables.outcomes_table(comparison),
         *in_pairs([total_chart(comparison, measure) for measure in ("infections", "deaths")]),
-        *in_pairs([curve_chart(comparison, measure) for measure in ("deaths", *DEMAND_LABELS)]),
+        *in_pairs([curve_chart(comparison, measure) for measure in ("admissions", "deaths")]),
+        Row([curve_chart(comparison, measure) for measure in DEMAND_LABELS]),
         policy_timelines(comparison),
         *tables.capacity_tables(comparison, most_places),
     ]
     return Article(headline, f"{detail} {_NOT_A_FORECAST}".strip(), blocks)
 
 
+def side_by_side(comparison: Comparison) -> Article:
+    """Many scenarios of one period, by their means."""
+    blocks: list[Block] = [
+        *_cautions(comparison),
+        means_chart(comparison, "infections", in_full=True),
+        Row([attack_rate_chart(comparison, measure) for measure in ("infections", "symptomatic")]),
+        Row([means_chart(comparison, measure) for measure in DEMAND_LABELS]),
+        tables.county_peaks(comparison),
+    ]
+    headline, detail = _range_headline(comparison)
+    return Article(headline, f"{detail} {_NOT_A_FORECAST}".strip(), blocks)
+
+
+def _range_headline(comparison: Comparison) -> tuple[str, str]:
+    runs, area = comparison.runs, comparison.area
+    if len(runs) == 1:
+        return _outcome_headline(comparison), ""
+    least, *_, most = sorted(runs, key=lambda each: each.summary.at[area, "attack_rate_percent"])
+    low, high = (number(each.summary.at[area, "attack_rate_percent"], 1) for each in (least, most))
+    headline = (
+        f"In simulation, these {len(runs)} scenarios infect from {low}% to {high}% of people in "
+        f"{area_name(area)} by {long_date(comparison.period[1])}."
+    )
+    detail = f"“{least.title}” infects fewest, and “{most.title}” most."
+    if rising := [each.short_title for each in runs if not each.summary.at[area, "peak_passed"]]:
+        detail += f" No peak has passed by then in {joined(rising)}, so infections may only be put off."
+    return headline, detail
+
+
 def before_maps(comparison: Comparison) -> list[Block]:
     heading = Heading("By county", f"Simulated, for “{comparison.mapped.title}”.")
-    return [heading, *in_pairs(capacity_maps(comparison))]
+    regional = map(Row, regional_capacity_maps(comparison))
+    return [*regional, *strip(comparison), heading, *in_pairs(capacity_maps(comparison))]
 
 
-def background(comparison: Comparison) -> list[Block]:
+def after_maps(comparison: Comparison, most_places: int | None = None) -> list[Block]:
     return [
+        tables.county_peaks(comparison, most_places),
         Heading("Who is affected, and how far to trust it"),
         tables.urban_and_rural(comparison),
         tables.age_table(comparison),

@@ -59,10 +59,15 @@ def simulate(
     record: Annotated[
         Path | None, typer.Option(help="Write who infected whom in the first replicate, as .csv or .parquet.")
     ] = None,
+    by: Annotated[
+        Literal["state", "county", "region"],
+        typer.Option(help="A row for each county, or each loaded region, with its code in `area`."),
+    ] = "state",
 ) -> None:
     """Simulate scenarios, store the results and print a row for each. It needs no loaded data."""
 
     from app.exports.formats import WRITERS
+    from app.subjects.scenarios.names import URBANICITY
     from app.subjects.scenarios.words import coarse_scale, simulated_label
 
     if record and record.suffix.lower() not in (".csv", ".parquet"):
@@ -72,7 +77,7 @@ def simulate(
     requests = [request_of(store, state, name, preset, cases_on, options) for name in scenarios]
     warn_of_late_steps(requests)
     table, runs, late = summary_table(
-        store, requests, run_with_progress(store, settings, requests, scheduler)
+        store, requests, run_with_progress(store, settings, requests, scheduler), by
     )
     if record:
         _write_record(store, settings, requests, record)
@@ -80,31 +85,52 @@ def simulate(
     warn(f"{simulated_label(runs)} {full_name(state)}, seed {seeds}, version {runs[0].version}.")
     for notice in coarse_scale(runs):
         warn(f"Warning: {notice.text}")
+    if by == "region" and (table["area"].str.split(":").str[1] == URBANICITY).all():
+        warn("No regions are loaded, so the rows are for urban and rural counties.")
     if late:
         warn(f"The peak is in the last week, so a higher one may follow: {', '.join(late)}.")
     typer.echo(WRITERS[file_format](table), nl=False)
 
 
 def summary_table(
-    store: "Store", requests: Sequence["Request"], finishing: Iterable["Run"]
+    store: "Store", requests: Sequence["Request"], finishing: Iterable["Run"], by: str = "state"
 ) -> "tuple[pd.DataFrame, Sequence[Run], list[str]]":
-    """A row a scenario; the runs, each read before the next can displace it; and those whose peak may be to come."""
+    """The rows; the runs, each read before the next can displace it; and the scenarios whose peak may be to come."""
     import pandas as pd
 
+    from app.observations import STATE_LEVEL
     from app.store.simulations import read_run
-    from app.subjects.scenarios.names import SUMMARY
+    from app.subjects.scenarios.names import AREAS, SUMMARY
     from app.subjects.scenarios.simulator.files import published_results
 
-    runs, tables = zip(*(read_run(store, run.digest, [SUMMARY]) for run in finishing), strict=True)
-    summaries = pd.concat(each[SUMMARY] for each in tables)
-    rows = summaries[summaries["area"] == runs[0].state].assign(
-        scenario=[each.scenario.name for each in requests]
-    )
-    table = rows[["scenario", *published_results().columns]]
+    runs, tables = zip(*(read_run(store, run.digest, [AREAS, SUMMARY]) for run in finishing), strict=True)
+    parts = [
+        each[SUMMARY][each[SUMMARY]["area"].isin(_areas_by(by, each[AREAS]))].assign(
+            scenario=request.scenario.name
+        )
+        for request, each in zip(requests, tables, strict=True)
+    ]
+    rows = pd.concat(parts, ignore_index=True)
+    table = rows[["scenario", *([] if by == STATE_LEVEL else ["area"]), *published_results().columns]]
     counts = [name for name in table.select_dtypes(float) if not name.endswith("percent")]
     table = table.round(dict.fromkeys(table.select_dtypes(float), 3) | dict.fromkeys(counts, 0))
-    late = rows.loc[~rows["peak_passed"] & rows["peak_day"].notna(), "scenario"].tolist()
+    late = [
+        request.scenario.name + ("" if by == STATE_LEVEL else f" (in {unfinished} of {len(part)} areas)")
+        for request, part in zip(requests, parts, strict=True)
+        if (unfinished := (~part["peak_passed"] & part["peak_day"].notna()).sum())
+    ]
     return table.astype(dict.fromkeys(counts, int)), runs, late
+
+
+def _areas_by(by: str, areas: "pd.DataFrame") -> "pd.Series":
+    """Urban and rural serve as regions only where none are loaded, or they would count people twice."""
+    from app.observations import COUNTY_LEVEL, STATE_LEVEL
+    from app.subjects.scenarios.names import URBANICITY
+
+    levels = {by}
+    if by not in (STATE_LEVEL, COUNTY_LEVEL):
+        levels = set(areas["level"]) - {STATE_LEVEL, COUNTY_LEVEL, URBANICITY} or {URBANICITY}
+    return areas.loc[areas["level"].isin(levels), "area"]
 
 
 def request_of(

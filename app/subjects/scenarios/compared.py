@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
+from typing import Literal
 
 import pandas as pd
 
 from app.blocks import Cell, Credit
-from app.blocks.palette import SERIES
+from app.blocks.palette import BLUES, GREY, INK, ORANGES, SERIES
 from app.blocks.view import View
 from app.blocks.words import brief_date, short_date
 from app.geography.areas import full_name, is_county
@@ -21,9 +22,19 @@ from app.subjects.scenarios.words import simulated_label
 from sim import Scenario
 
 MOST_COMPARED = len(SERIES)
+"""With bands, and with what each averts. More are shown by their means alone."""
+Style = Literal["solid", "thin", "dashed"]
+_STYLES: tuple[Style, ...] = ("solid", "dashed", "thin")
+_MANY_LOOKS: list[tuple[str, Style]] = [
+    (INK, "solid"),
+    (GREY, "solid"),
+    *((colour, style) for style in _STYLES for colour in (ORANGES[3], SERIES[3], BLUES[2])),
+]
+"""In the study's order, a colour is a level of quarantine and a style the day on which sheltering ends."""
+MOST_SHOWN = len(_MANY_LOOKS)
 DEMAND_LABELS = {"beds": "Hospital beds", "icu": "ICU beds", "ventilators": "Ventilators"}
 _SHOWN = (
-    *(names.AREAS, names.POLICIES, names.SUMMARY, names.OUTCOMES),
+    *(names.AREAS, names.MEMBERS, names.POLICIES, names.SUMMARY, names.OUTCOMES),
     *(names.CAPACITY, names.DAILY, names.COUNTY_DAILY),
 )
 
@@ -59,6 +70,11 @@ class Compared:
     run: Run
     tables: Mapping[str, pd.DataFrame]
     is_current: bool
+    style: Style = "solid"
+
+    @property
+    def short_title(self) -> str:
+        return self.key.upper() if self.key in STUDY_SCENARIOS else self.title
 
     @property
     def cell(self) -> Cell:
@@ -114,6 +130,11 @@ class Comparison:
         return self.mapped.run.state
 
     @property
+    def period(self) -> tuple[pd.Timestamp, pd.Timestamp]:
+        """From the first day of any run to the last."""
+        return min(each.period[0] for each in self.runs), max(each.period[1] for each in self.runs)
+
+    @property
     def others(self) -> list[Compared]:
         return [each for each in self.runs if each is not self.baseline]
 
@@ -140,6 +161,7 @@ def compare(
     By default the maps show the second scenario, on the day of its statewide peak.
     """
     titles = distinct_titles({each.key: each.request.scenario for each in standings})
+    looks = _MANY_LOOKS if len(standings) > MOST_COMPARED else [(each, _STYLES[0]) for each in SERIES]
     runs = {
         each.key: Compared(
             each.key,
@@ -147,8 +169,9 @@ def compare(
             colour,
             *_read(store, each.run.digest, each.run.replicates),
             each.is_current,
+            style,
         )
-        for each, colour in zip(standings, SERIES, strict=False)
+        for each, (colour, style) in zip(standings, looks, strict=False)
         if each.run
     }
     if not runs:
@@ -162,6 +185,6 @@ def compare(
     return Comparison(shown, runs.get(standings[0].key), place, on_map, map_day, view)
 
 
-@lru_cache(3 * MOST_COMPARED)
+@lru_cache(MOST_SHOWN + MOST_COMPARED)
 def _read(store: Store, digest: str, _replicates: int) -> tuple[Run, dict[str, pd.DataFrame]]:
     return read_run(store, digest, _SHOWN)

@@ -5,6 +5,8 @@ SIMULATE = "simulate"
 
 AREAS = "areas"
 """`area`, `name`, `level`, `population` and a county's `risk_multiplier`."""
+MEMBERS = "members"
+"""`area` and `county`: the counties of each region. Older runs lack it."""
 POLICIES = "policies"
 """`date`, and the level of each policy from 0 to 1."""
 SUMMARY = "summary"

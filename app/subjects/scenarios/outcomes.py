@@ -1,12 +1,15 @@
 """Outcomes: overall, by age, urban against rural, against capacity, and beside the study's."""
 
+from typing import Any
+
 import pandas as pd
 
 from app.blocks import Block, Cell, Notice, Table
 from app.blocks.words import BLANK, long_date, number
 from app.feeds.population_facts import AGES, PREVALENCE, TRACT_FLOWS, TRACT_POPULATION
 from app.geography.areas import region_code
-from app.subjects.scenarios.compared import DEMAND_LABELS, Comparison, area_name
+from app.observations import COUNTY_LEVEL
+from app.subjects.scenarios.compared import DEMAND_LABELS, MOST_COMPARED, Comparison, area_name
 from app.subjects.scenarios.names import ALL_AGES, DAILY, RURAL, URBAN, URBANICITY
 from app.subjects.scenarios.simulator.files import FITTED_SCENARIOS, published_results
 from sim import AGE_BANDS
@@ -126,6 +129,34 @@ def urban_and_rural(comparison: Comparison) -> Table:
         comparison.credit(),
         f"All of {area_name(comparison.state)} counts as {present[0].lower()}.",
     )
+
+
+def county_peaks(comparison: Comparison, most_rows: int | None = None) -> Table:
+    """In order of name; or, if they must be cut, the most populous."""
+    areas = comparison.mapped.areas
+    counties = areas[areas["level"] == COUNTY_LEVEL]
+    shown = counties.nlargest(most_rows or len(counties), "population").sort_values("name")
+    summaries = [each.summary.reindex(shown.index).to_dict("index") for each in comparison.runs]
+
+    def peak(outcome: dict[str, Any]) -> Cell:
+        if pd.isna(outcome["peak_day"]):
+            return Cell(BLANK)
+        day = comparison.day_label(outcome["peak_day"]) + ("" if outcome["peak_passed"] else "*")
+        return Cell(day, detail=_percent(outcome["peak_percent"], 2))
+
+    rows: list[Cells] = [
+        [name, *(peak(summary[county]) for summary in summaries)] for county, name in shown["name"].items()
+    ]
+    is_many = len(comparison.runs) > MOST_COMPARED
+    columns = [each.short_title if is_many else each.title for each in comparison.runs]
+    subtitle = "The day with most new infections, and the percent of residents infected on it; simulated"
+    if len(shown) < len(counties):
+        subtitle += f". The {len(shown)} most populous of {len(counties)} counties"
+    note = "Differences between small counties are mostly chance."
+    if any(isinstance(cell, Cell) and cell.text.endswith("*") for row in rows for cell in row):
+        note += " * In the last week, so a higher peak may follow."
+    title = "Peak day and size in each county"
+    return Table(title, ["County", *columns], rows, _figures(columns), subtitle, comparison.credit(note))
 
 
 def published_table(comparison: Comparison) -> list[Block]:

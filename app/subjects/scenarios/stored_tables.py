@@ -27,6 +27,10 @@ def result_tables(
     curves += [("state", age) for age in AGE_BANDS]
     tables = {
         names.AREAS: _areas(replicates[0].county_people, facts),
+        names.MEMBERS: pd.DataFrame(
+            [(code, county) for scheme in facts.regions.values() for county, code in scheme.items()],
+            columns=["area", "county"],
+        ),
         names.POLICIES: replicates[0].scenario.timeline().reset_index(),
         names.SUMMARY: pd.concat(map(results.summary, every)).reset_index(),
         names.OUTCOMES: pd.concat(map(results.outcomes, every)).reset_index(),

@@ -12,7 +12,7 @@ from app.subjects.scenarios.compared import area_name, distinct_titles
 from app.subjects.scenarios.controls import results
 from app.subjects.scenarios.controls.actions import is_saved
 from app.subjects.scenarios.controls.editor import editor
-from app.subjects.scenarios.controls.selection import EDIT, NONE, Selection
+from app.subjects.scenarios.controls.selection import ALL, EDIT, NONE, SHOW, Selection
 from app.subjects.scenarios.request import Request
 from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS
 from app.web.access import may_change
@@ -86,12 +86,11 @@ def _pickers(selection: Selection) -> list[Any]:
     regions = sorted({code for scheme in selection.facts.regions.values() for code in scheme.values()})
     areas = {area: area_name(area) for area in (url.state, *regions, *counties_of(url.state))}
     area = url.query["area"] if url.query.get("area") in areas else url.state
+    places = [_state_picker(url), control("Area", "area", areas, area)]
+    if selection.shows_all:
+        return [html.Div(places, className="toolbar scenario-pickers")]
     mapped = url.query["map"] if url.query.get("map") in selection.titles else list(selection.titles)[:2][-1]
-    others = [
-        _state_picker(url),
-        control("Area", "area", areas, area),
-        control("On the maps", "map", selection.titles, mapped),
-    ]
+    others = [*places, control("On the maps", "map", selection.titles, mapped)]
     if may_change():
         others.append(
             control("Copy and edit", EDIT, titles, None, placeholder="Choose a scenario", maxHeight=420)
@@ -115,6 +114,11 @@ def _runs(selection: Selection) -> list[Any]:
         buttons.append(
             dcc.Link("Compare with more scenarios", href=selection.href(edit=None, map=edited, **place))
         )
+    elif selection.shows_all:
+        buttons.append(dcc.Link("Compare a few in detail", href=selection.href()))
+    else:
+        label = f"Show all {len(STUDY_SCENARIOS)} of the study's scenarios"
+        buttons.append(dcc.Link(label, href=selection.href(**{SHOW: ALL})))
     return [
         html.Div(results.status(selection), id="scenario-status", className="scenario-stack"),
         html.Div(buttons, className="actions"),

@@ -11,7 +11,7 @@ from app.briefing.runs import no_worker
 from app.geography.areas import full_name, states
 from app.store.jobs import awaits_worker
 from app.subjects.scenarios import names
-from app.subjects.scenarios.article import background, before_maps, findings
+from app.subjects.scenarios.article import after_maps, before_maps, findings, side_by_side
 from app.subjects.scenarios.compared import Comparison
 from app.subjects.scenarios.controls.selection import Selection
 from app.subjects.scenarios.maps import county_maps
@@ -48,8 +48,8 @@ def answer_and_results(selection: Selection) -> tuple[list[Any], list[Any]]:
         headline = f"There are no results yet for these scenarios in {full_name(url.state)}."
         lede = "A simulation needs no loaded data. Its first answer takes a few seconds."
         return draw_article(Article(headline, lede), url), []
-    answer, *blocks = draw_article(findings(comparison), url)
-    if selection.is_running:
+    answer, *blocks = draw_article((side_by_side if selection.shows_all else findings)(comparison), url)
+    if selection.is_running or selection.shows_all:
         return [answer], blocks
     return [answer], [
         *blocks,
@@ -57,7 +57,7 @@ def answer_and_results(selection: Selection) -> tuple[list[Any], list[Any]]:
         html.Div(field("Move the date", _slider(comparison), "slider"), className="toolbar"),
         dcc.Store(id="scenario-day-shown", data=day_number(comparison.day)),
         html.Div(maps(comparison, url), id="scenario-maps", className="scenario-stack"),
-        *(draw(block, url) for block in background(comparison)),
+        *(draw(block, url) for block in after_maps(comparison)),
         _downloads(comparison),
     ]
 

@@ -10,6 +10,7 @@ from app.subjects.scenarios.compared import Comparison, compare, distinct_titles
 from app.subjects.scenarios.facts import StateFacts
 from app.subjects.scenarios.queue import Progress, progress_of
 from app.subjects.scenarios.request import Request
+from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
 
@@ -18,6 +19,7 @@ NONE = "none"
 SLOTS = {"baseline": "ni", "second": "s1", "third": "s5", "fourth": "s9"}
 """The parameters that name the scenarios, with what each is by default."""
 EDIT = "edit"
+SHOW, ALL = "show", "all"
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Selection:
 
     @cached_property
     def _found(self) -> dict[str, Request | None]:
-        keys = {*SLOTS.values(), *(self.url.query.get(name, NONE) for name in (*SLOTS, EDIT))} - {NONE}
+        keys = {*STUDY_SCENARIOS, *(self.url.query.get(name, NONE) for name in (*SLOTS, EDIT))} - {NONE}
         return {key: find_scenario(self.url.site.store, self.url.state, key) for key in keys}
 
     @property
@@ -48,10 +50,16 @@ class Selection:
         key = self.url.query.get(EDIT, NONE)
         return key if self._found.get(key) else None
 
+    @property
+    def shows_all(self) -> bool:
+        """Every scenario of the study, in place of those that the slots name."""
+        return self.url.query.get(SHOW) == ALL and not self.edited
+
     @cached_property
     def requests(self) -> dict[str, Request]:
         """The baseline first. The editor compares only it and the scenario being edited."""
-        keys = [self.slots["baseline"], self.edited] if self.edited else self.slots.values()
+        compared = STUDY_SCENARIOS if self.shows_all else self.slots.values()
+        keys = [self.slots["baseline"], self.edited] if self.edited else compared
         return {key: request for key in keys if (request := self._found.get(key))}
 
     @cached_property
