@@ -28,6 +28,8 @@ STATUS_SHADES = {
 
 _BURDEN_BOUNDS = {"cases": (0, 10, 50, 100), "deaths": (0, 5, 25, 50)}
 _BURDEN_NAMES = ("Low", "Moderate", "Moderately high")
+_NONE_EVER = STATUS_SHADES[Status.NONE_EVER.code]
+_NONE_LATELY = Shade("None in two weeks", BLUES[0])
 _CORRECTED = Shade("Below 0 (a correction)", "#cfc4e6", "warning")
 
 _DOWNWARD_BOUNDS = (0, 7, 13, 27, 41)
@@ -83,16 +85,20 @@ def _burden_legend(measure: str) -> list[Shade]:
     between = [
         f"{name}, >{low}–{high}" for name, (low, high) in zip(_BURDEN_NAMES, pairwise(bounds), strict=True)
     ]
-    lower = [Shade(label, colour) for label, colour in zip(["None", *between], ORANGES, strict=False)]
-    return [*lower, Shade(f"High, >{bounds[-1]}", ORANGES[-1], "bad")]
+    return [
+        _NONE_LATELY,
+        *map(Shade, between, ORANGES[1:]),
+        Shade(f"High, >{bounds[-1]}", ORANGES[-1], "bad"),
+    ]
 
 
 def burden_shades(measure: str, rows: pd.DataFrame) -> list[Shade]:
     shades = by_upper_bounds(rows["two_week_rate"], _BURDEN_BOUNDS[measure], _burden_legend(measure))
-    corrected = rows["two_week_count"] < 0
-    return _unless_stalled(
-        rows, [_CORRECTED if fell else shade for shade, fell in zip(shades, corrected, strict=True)]
-    )
+    count = rows["two_week_count"]
+    # By the running total, not the status: the public's is blank for ever after a small count, so this adds nothing.
+    never = (count == 0) & (rows["cumulative"] == 0)
+    classed = pd.Series(shades, rows.index, object).mask(never, _NONE_EVER).mask(count < 0, _CORRECTED)
+    return _unless_stalled(rows, classed.tolist())
 
 
 def _downward_shades(rows: pd.DataFrame) -> list[Shade]:
@@ -141,7 +147,7 @@ def _burden_map(measure: str) -> MapIndicator:
         f"New {measure} in the past two weeks",
         "Per 100,000 residents",
         DAILY[measure],
-        _burden_legend(measure),
+        [_NONE_EVER, *_burden_legend(measure)],
         partial(burden_shades, measure),
         _led_by("two_week_rate", measure),
         partial(_burden_headline, measure),
