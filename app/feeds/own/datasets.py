@@ -13,6 +13,7 @@ from app.feeds.own.accounts import account_of, left_out_by_area
 from app.feeds.own.cells import ANY_DISEASE, OTHER_PATHOGEN, UNDATED, MappedTable
 from app.feeds.own.dating import WEEK, is_monthly, weekly_dates
 from app.feeds.own.forms import Summed, as_percent, disagreement, form_of, stated_form
+from app.feeds.own.laboratory import NEGATIVE, OUTCOMES, POSITIVE, laboratory_figures
 from app.feeds.own.strata import add_up, blank_short_totals, drop_repeats
 from app.feeds.own.totals import settle_totals
 from app.feeds.series import absent_rows_as_zero, refuse_vast_span, span_of
@@ -21,7 +22,6 @@ from app.feeds.tables.table import Table
 from app.observations import POPULATION, Basis, Cadence, Dataset, Provenance, Reading, cumulative_of
 from indicators.capacity import Measure
 
-_OUTCOMES = ("positive_tests", "negative_tests", "inconclusive_tests")
 _ACCOUNTED = ("cases", "deaths", "admissions", "visits", "positive_tests", "tests")
 _SUNDAY = 6
 
@@ -79,7 +79,7 @@ class _Datasets:
             if measure in self.measures:
                 self._store_counts(measure)
         self._store_shares(("visits", "total_visits"), "visits_percent")
-        self._store_shares((*_OUTCOMES, "tests"), "positivity_percent")
+        self._store_shares((*OUTCOMES, "tests"), "positivity_percent")
         for each in self.summed:
             measure = each.cells.figure.measure
             if measure in PERCENTS and measure in self.measures:
@@ -150,7 +150,7 @@ class _Datasets:
         given = [measure for measure in measures if measure in self.measures]
         if not given:
             return
-        if count not in given or not {total, "negative_tests"} & set(given):
+        if count not in given or not {total, NEGATIVE} & set(given):
             if published in self.measures or (given == [total] and len(self.measures) > 1):
                 return
             raise self._error(
@@ -166,17 +166,14 @@ class _Datasets:
                 blank_short_totals(part.cells, part.sums)
         self._note(parts[count], form)
         for disease in self._diseases(parts[count].sums):
-            frames = {measure: self._of_disease(part, disease) for measure, part in parts.items()}
-            if total not in frames:
-                frames[total] = _added([frames[measure] for measure in given])
-            if count == "positive_tests":
-                has_negatives = "negative_tests" in frames
-                frames["positivity_denominator"] = (
-                    _added([frames[count], frames["negative_tests"]]) if has_negatives else frames[total]
-                )
+            frames = {name: rows for name, part in parts.items() if len(rows := _of_disease(part, disease))}
+            if frames.keys().isdisjoint((total, NEGATIVE)):
+                title = parts[total if total in parts else NEGATIVE].title
+                raise self._error(f"{title} has no figures for {disease}, which the counts beside it need.")
+            if count == POSITIVE:
+                frames = laboratory_figures(self.mapped, frames, parts[count].sums)
             for measure, frame in frames.items():
-                if measure not in _OUTCOMES[1:]:
-                    self._store(disease, measure, frame, parts.get(measure), form, (parts[count], form))
+                self._store(disease, measure, frame, parts.get(measure), form, (parts[count], form))
 
     def _in_form(self, measure: str, form: CountForm) -> Summed:
         own = [each for each in self.summed if each.cells.figure.measure == measure]
@@ -190,12 +187,6 @@ class _Datasets:
 
     def _diseases(self, frame: pd.DataFrame) -> list[str]:
         return sorted(set(frame["disease"].unique()) - {OTHER_PATHOGEN})
-
-    def _of_disease(self, summed: Summed, disease: str) -> pd.DataFrame:
-        for wanted in (disease, ANY_DISEASE):
-            if len(own := summed.sums[summed.sums["disease"] == wanted]):
-                return own
-        raise self._error(f"{summed.title} has no figures for {disease}, which the counts beside it need.")
 
     def _note(self, summed: Summed, form: str) -> None:
         if self.mapped.source_is_own:
@@ -289,11 +280,9 @@ class _Datasets:
         return counts
 
 
-def _added(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    """A sum with a part that is missing, or has no row, is missing."""
-    parts = pd.concat(frames).groupby(["area", "date"], observed=True)
-    sums = parts.agg(disease=("disease", "first"), suppressed=("suppressed", "any"), row=("row", "min"))
-    return sums.assign(value=parts["value"].sum(min_count=len(frames))).reset_index()[frames[0].columns]
+def _of_disease(summed: Summed, disease: str) -> pd.DataFrame:
+    own = summed.sums[summed.sums["disease"] == disease]
+    return own if len(own) else summed.sums[summed.sums["disease"] == ANY_DISEASE]
 
 
 def _add_population(mapped: MappedTable) -> None:

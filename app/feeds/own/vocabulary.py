@@ -34,14 +34,18 @@ _STRATUM = re.compile(
     r"|.*\b(race|races|ethnicity|white|black|asian|hispanic|latino|american indian|pacific islander)\b.*"
 )
 
+_RESULT = (
+    r"(?:(?:tests?|specimens?|results?|(?:people |persons )?tested) )?(?:{})"
+    r"(?:(?: pcr| lab)?(?: test results?| tests?| results?| specimens?))?"
+)
 _MEASURES = {
     "cases": r"cases?",
     "deaths": r"deaths?|fatalit(?:y|ies)",
     "admissions": r"(?:hospital )?(?:admissions?|admits)|hospitali[sz]ations?",
     "visits": r"(?:(?:ed|er|emergency(?: department| room)?|syndrome) )?visits?",
     "positivity_percent": r"(?:tests? )?positivity(?: rate)?",
-    "positive_tests": r"(?:tests? )?(?:positives?|pos|detections)(?: tests?| results?| specimens?)?",
-    "negative_tests": r"(?:tests? )?(?:negatives?|neg)(?: tests?| results?| specimens?)?",
+    "positive_tests": _RESULT.format("positives?|pos|detections|(?<!not )(?<!non )detected"),
+    "negative_tests": _RESULT.format("negatives?|neg|(?:not |non |un)detected"),
     "inconclusive_tests": r"(?:tests? )?(?:inconclusive|indeterminate)(?: tests?| results?)?",
     "tests": r"(?:specimens? |people |persons )?tested|(?:tests?|specimens?)(?: performed| results?)?",
 }

@@ -21,11 +21,13 @@ from app.subjects.visits.summary import TESTING_LINES, VISIT_LINES, VISITS_GROUP
 from app.subjects.visits.words import METHODS
 from indicators.trends.shares import DECLINE_DAYS
 
+_OUR_READING = f" (our rule: a significant fall on {DECLINE_DAYS} report dates in a row)"
+
 VISIT_CRITERION = Criterion(
     10,
     "criterion_visits",
     VISITS_GROUP,
-    lambda _: f"{DECLINE_DAYS} days of decreasing share of visits",
+    lambda _: f"{DECLINE_DAYS} days of decreasing share of visits{_OUR_READING}",
     lambda view: judge_published(view) | judge_visits(view),  # counts, where an area has them
     (*(signal.series for signal in signals(VISITS)), WEEKLY),
 )
@@ -33,7 +35,7 @@ TESTING_CRITERION = Criterion(
     30,
     "criterion_testing",
     "Test positivity",
-    lambda _: f"{DECLINE_DAYS} days of decreasing positivity, with test volume flat or rising",
+    lambda _: f"{DECLINE_DAYS} days of decreasing positivity, with test volume flat or rising{_OUR_READING}",
     judge_testing,
     tuple(signal.series for signal in signals(POSITIVITY)),
 )
