@@ -235,7 +235,7 @@ class Store:
         """Run scenarios, or take their stored runs, and compare them with the first.
 
         Args:
-            scenarios: Names such as `ni` and `s1`, saved scenarios, or TOML files. The figures show four at most.
+            scenarios: Names such as `ni` and `s1`, saved scenarios, or TOML files. Most figures show the first four.
             state: By default the setting `state`.
             preset: `georgia-2020` (the default), `as-stated`, or a TOML file.
             scale: People for each agent. By default 10.

@@ -55,6 +55,15 @@ def test_covid_tracking_prefers_specimens_where_a_state_kept_giving_them():
     assert values["covid19", "tests_cumulative"] == {"10": [95, 120], "44": [50, 70]}
 
 
+def test_covid_tracking_takes_negatives_that_are_counted_as_its_total_is():
+    values = read(
+        "date,state,positive,negative,totalTestResults,totalTestResultsIncrease,"
+        "positiveTestsViral,negativeTestsViral,totalTestsViral\n"
+        "20200602,DE,15,60,130,0,12,104,120\n20200602,RI,8,20,70,0,,,\n20200602,VT,5,92,100,0,,,\n"
+    )
+    assert values["covid19", "positivity_denominator_cumulative"] == {"10": [116], "44": [70], "50": [97]}
+
+
 def test_georgia_and_new_york_counties():
     georgia = (
         "county,collection_dt,ALL PCR tests performed,Running total of all PCR tests,All PCR positive tests,"
