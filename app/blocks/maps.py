@@ -8,8 +8,9 @@ import pandas as pd
 
 from app.blocks import Credit, Map, Notice
 from app.blocks.flags import flag_labels, rests_on
-from app.blocks.palette import NO_DATA, Shade
+from app.blocks.palette import NO_DATA, WITHHELD, Shade
 from app.blocks.view import Series, View
+from app.blocks.withheld import withheld_areas
 from app.blocks.words import as_of, long_date, number, plural
 from app.geography.areas import counties_of
 from app.geography.cities import CITY
@@ -115,6 +116,11 @@ def state_map(view: View, indicator: MapIndicator, level: str, within: Collectio
     is_local = len(rows) and rows.index.isin(within).all()
     shown = sorted(within) if is_local else areas_to_draw(view, level, rows.index)
     classed = classed_areas(indicator, rows, view.areas.loc[shown, "name"])
+    if withheld := withheld_areas(view, indicator.series):
+        is_withheld = classed.index.isin(withheld) & ~classed.index.isin(rows.index)
+        classed["shade"] = [
+            WITHHELD if hidden else shade for shade, hidden in zip(classed["shade"], is_withheld, strict=True)
+        ]
     through = indicator.data_end(view, rows) if len(rows) else None
     estimated = rests_on(rows).max()
     lag = f" The latest estimates are for {long_date(estimated)}." if through and estimated < through else ""
@@ -139,9 +145,10 @@ def is_divided(view: View, level: str = COUNTY_LEVEL) -> bool:
 
 
 def is_worth_mapping(view: View, indicator: MapIndicator, level: str, leading: str) -> bool:
-    """A map of the leading area alone would add nothing to its figures."""
+    """A map of the leading area alone would add nothing to its figures, nor would one that is mostly withheld."""
     areas = view.latest(indicator.series, view.areas_at(level)).index
-    return is_current(view, indicator, level) and areas.tolist() != [leading]
+    withheld = withheld_areas(view, indicator.series).intersection(view.areas_at(level)).difference(areas)
+    return is_current(view, indicator, level) and areas.tolist() != [leading] and len(withheld) <= len(areas)
 
 
 def areas_to_draw(view: View, level: str, with_data: pd.Index) -> list[str]:

@@ -58,4 +58,5 @@ class Shade:
 
 
 NO_DATA = Shade("No data", GREY)
+WITHHELD = Shade("Withheld for privacy", "#d5d8da")
 STALLED = Shade("May not be reporting", "#8168b3", "warning")

@@ -43,11 +43,9 @@ def _of_suppression(url: UrlState) -> list[Notice]:
     if not url.site.suppresses:
         return []
     text = (
-        f"To protect privacy, counts above zero and below {url.site.settings.suppress_below} are left out, "
-        "along with every figure that could reveal one, and some kinds of result altogether. "
-        "These appear as having no data, which does not mean zero. "
-        "Counts of counties, ranks and criteria cover only the areas shown, "
-        "which are not typical of the rest."
+        f"To protect privacy, counts above zero and below {url.site.settings.suppress_below} are withheld, "
+        "with every figure that could reveal one. Withheld does not mean zero. "
+        "Tallies, ranks and criteria cover only the areas shown, which are not typical of the rest."
     )
     return [Notice("Small counts are withheld", text, "neutral"), *_about_the_area(url)]
 

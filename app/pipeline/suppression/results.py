@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from app.geography.cities import city_of
-from app.observations import NO_DISEASE, STATE_LEVEL
+from app.observations import COUNTY_LEVEL, NO_DISEASE, STATE_LEVEL
+from app.pipeline.suppression.bounds import Total, is_small, public_bounds
 from app.pipeline.suppression.rules import Rule, rules
 from app.settings import Settings
 from app.store.packing import pack
@@ -14,13 +15,6 @@ from app.store.results import AREAS, SOURCES, StateResults, TableKey
 from indicators.arrays import Booleans, Floats
 from indicators.series import last_true
 
-Total = tuple[int, Sequence[int]]
-"""The row of a total, and the rows of its parts. They may leave a remainder, such as cases with no county."""
-
-
-def is_small(counts: Floats, below: int) -> Booleans:
-    """A correction counts by its size."""
-    return (np.abs(counts) > 0) & (np.abs(counts) < below)
 
 
 def secret_cells(counts: Floats, below: int, totals: Sequence[Total]) -> Booleans:
@@ -49,6 +43,11 @@ WITHHELD = "withheld"
 _KEYS = ("area", "date", "source", "cadence")
 
 
+def withheld_from(name: str) -> str:
+    """As `WITHHELD`, for one table."""
+    return f"{WITHHELD}:{name}"
+
+
 def suppressed(results: StateResults, settings: Settings, below: int) -> StateResults:
     """A copy that holds only what a rule has released."""
     areas, released = results.table(NO_DISEASE, AREAS), rules(settings)
@@ -56,7 +55,7 @@ def suppressed(results: StateResults, settings: Settings, below: int) -> StateRe
     measures = [measure for rule in released for measure in rule.measures]
     packed: dict[TableKey, bytes] = {}
     for disease in {disease for disease, _ in results.packed}:
-        withheld = []
+        withheld, ranged, sources = [], [], results.table(disease, SOURCES)
         for rule in released:
             names = [name for name in rule.tables if (disease, name) in results.packed]
             if rule.counts is None:
@@ -65,13 +64,20 @@ def suppressed(results: StateResults, settings: Settings, below: int) -> StateRe
                 tables = [results.table(disease, name) for name in names]
                 judged = _judged(tables[0], rule, below, areas)
                 withheld.append(judged.loc[judged["withheld"], ["area", "date"]].astype({"area": str}))
+                packed |= dict.fromkeys(((disease, withheld_from(name)) for name in names), pack(withheld[-1]))
+                if rule.ranges and sources is not None:
+                    own = sources[sources["measure"] == rule.measures[0]]
+                    rows = tables[0].assign(**judged[["least", "most", "withheld"]])
+                    if len(ranges := rule.ranges.table(rows, own.set_index("area")["population"], below)):
+                        packed[disease, rule.ranges.name] = pack(ranges)
+                        ranged.append(own.assign(measure=rule.ranges.name))
                 for name, table in zip(names, tables, strict=True):
                     if len(shown := _withholding(table, judged, rule)):
                         packed[disease, name] = pack(shown)
         if withheld:
             packed[disease, WITHHELD] = pack(pd.concat(withheld).drop_duplicates())
-        if (sources := results.table(disease, SOURCES)) is not None:
-            packed[disease, SOURCES] = pack(sources[sources["measure"].isin(measures)])
+        if sources is not None:
+            packed[disease, SOURCES] = pack(pd.concat([sources[sources["measure"].isin(measures)], *ranged]))
     return StateResults(results.state, results.refresh, packed)
 
 
@@ -86,10 +92,10 @@ def suppressed_across_states(
 
 
 def _judged(table: pd.DataFrame, rule: Rule, below: int, areas: pd.DataFrame | None) -> pd.DataFrame:
-    """For each row, by its keys, whether it is `withheld`, and whether it comes `after_secret` counts."""
+    """For each row, by its keys, whether it is `withheld` or comes `after_secret` counts, and its bounds."""
     assert rule.counts
     counts = np.array(rule.counts(table), dtype=float)
-    ages = np.zeros(len(table))
+    ages, bounds = np.zeros(len(table)), np.full((2, len(table)), np.nan)
     by_source = table.groupby("source").indices.values() if "source" in table else [np.arange(len(table))]
     for rows in by_source:
         row, codes = pd.factorize(table["area"].iloc[rows])
@@ -98,27 +104,36 @@ def _judged(table: pd.DataFrame, rule: Rule, below: int, areas: pd.DataFrame | N
         grid = np.full((len(counts), len(codes), day.max() + 1), np.nan)
         grid[:, row, day] = counts[:, rows]
         totals = [] if areas is None else list(_totals(areas, list(codes)))
-        last = last_true(np.any([secret_cells(each, below, totals) for each in grid], axis=0))[row, day]
+        secret = [secret_cells(each, below, totals) for each in grid]
+        if rule.ranges:
+            bounds[:, rows] = np.array(public_bounds(grid[0], secret[0], below, totals))[:, row, day]
+        last = last_true(np.any(secret, axis=0))[row, day]
         ages[rows] = np.where(last < 0, np.inf, day - last)
     days = rule.days(table, below) if callable(rule.days) else rule.days
     return table[[key for key in _KEYS if key in table]].assign(
-        withheld=ages < days, after_secret=ages < np.inf
+        withheld=ages < days, after_secret=ages < np.inf, least=bounds[0], most=bounds[1]
     )
 
 
 def _totals(areas: pd.DataFrame, codes: list[str]) -> Iterator[Total]:
     position = {code: row for row, code in enumerate(codes)}
     is_state = areas["level"] == STATE_LEVEL
-    sums = [
-        *zip(areas["area"], areas["counties"], strict=True),
-        *((areas["area"][is_state].iloc[0], parts) for _, parts in areas[~is_state].groupby("level")["area"]),
-    ]
+    state, counties = areas["area"][is_state].iloc[0], areas["area"][areas["level"] == COUNTY_LEVEL]
+    members = dict(zip(areas["area"], areas["counties"], strict=True))
+    in_a_county = []
     for area in areas["area"]:
         if (city := city_of(area)) and city.is_whole_counties:
-            sums.append((area, city.counties))
+            members[area] = city.counties
         elif city and len(city.counties) == 1:
-            sums.append((city.counties[0], [area]))
-    for total, parts in sums:
+            in_a_county.append((city.counties[0], [area]))
+    sums = list(members.items())
+    for _, parts in areas[~is_state].groupby("level")["area"]:
+        sums.append((state, parts))
+        # A scheme that leaves counties out makes up the state together with them.
+        covered = {county for part in parts if part in position for county in members[part]}
+        if covered and len(left_out := counties[~counties.isin(covered)]):
+            sums.append((state, [*parts, *left_out]))
+    for total, parts in [*sums, *in_a_county]:
         if total in position and (rows := [position[part] for part in parts if part in position]):
             yield position[total], rows
 

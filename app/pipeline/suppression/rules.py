@@ -16,6 +16,16 @@ WEEKLY_TREND_DAYS = WeeklyRules().window_weeks * CADENCE_DAYS["week"]
 
 
 @dataclass(frozen=True)
+class Ranges:
+    """A table that only the public gets, made from what it may know of a rule's first count."""
+
+    name: str
+    """Also its measure in the `SOURCES` table."""
+    table: Callable[[pd.DataFrame, pd.Series, int], pd.DataFrame]
+    """From the rows with `least`, `most` and `withheld` added, each area's population, and the threshold."""
+
+
+@dataclass(frozen=True)
 class Rule:
     measures: Sequence[str]
     """Its rows in the `SOURCES` table."""
@@ -33,6 +43,7 @@ class Rule:
     """Columns that tell no count, and stay in withheld rows."""
     blank: Mapping[str, object] | None = None
     """What a withheld row holds where it cannot hold NaN. None: such rows are dropped."""
+    ranges: Ranges | None = None
 
 
 def rules(settings: Settings) -> list[Rule]:

@@ -5,8 +5,9 @@ import pandas as pd
 from app.blocks import Bars, Chart, Layer, Line, Strip
 from app.blocks.classes import DAILY, IN_DOUBT
 from app.blocks.flags import NOT_YET_COMPLETE
-from app.blocks.palette import ACCENT, MUTED, NO_DATA, STALLED
+from app.blocks.palette import ACCENT, MUTED, NO_DATA, STALLED, WITHHELD
 from app.blocks.view import View
+from app.blocks.withheld import or_withheld
 from app.subjects.trajectory.maps import STATUS_SHADES, status_shades
 from indicators.quality import Flag
 from indicators.trajectory.definitions import PER
@@ -37,6 +38,7 @@ def curve_chart(view: View, measure: str, area: str) -> Chart | None:
         NOT_YET_COMPLETE if late else each
         for each, late in zip(status_shades(history), unfilled, strict=True)
     ]
+    shades = or_withheld(view, DAILY[measure], area, days, shades)
     layers: list[Layer] = [Bars(f"Reported {measure}", days, new.mask(unfilled))]
     if unfilled.any():
         layers.append(Bars(NOT_YET_COMPLETE.label, days, new.where(unfilled), NOT_YET_COMPLETE.colour))
@@ -45,7 +47,7 @@ def curve_chart(view: View, measure: str, area: str) -> Chart | None:
     layers += [
         Line("Smoothed, as fitted each day", days, history["spline"].mask(unfilled) * per_resident, ACCENT),
         Strip(
-            "Status", days, shades, [*STATUS_SHADES.values(), STALLED, IN_DOUBT, NOT_YET_COMPLETE, NO_DATA]
+            "Status", days, shades, [*STATUS_SHADES.values(), STALLED, IN_DOUBT, NOT_YET_COMPLETE, WITHHELD, NO_DATA]
         ),
     ]
     note = "Bars below zero are the source's corrections." if (history["new_count"] < 0).any() else ""

@@ -17,6 +17,7 @@ from app.subjects.trajectory.changes import county_tile, turned_for_the_worse
 from app.subjects.trajectory.charts import curve_chart, population_behind
 from app.subjects.trajectory.compute import PARAMETERS
 from app.subjects.trajectory.maps import BURDEN_MAPS, DOWNWARD_MAP, REBOUND_MAP, STATUS_MAPS, status_shade
+from app.subjects.trajectory.ranges import with_ranges
 from app.subjects.trajectory.summary import CASE_CRITERION, summary_lines
 from app.subjects.trajectory.words import METHODS, reasons, status_sentence, swings_weekly
 from indicators.quality import Flag
@@ -166,7 +167,7 @@ def _never_had_a_case(view: View) -> list[str]:
 
 TOPICS = [
     replace(
-        _topic(10, "cases", DOWNWARD_MAP, REBOUND_MAP),
+        with_ranges(_topic(10, "cases", DOWNWARD_MAP, REBOUND_MAP)),
         county_tiles=county_tile,
         county_changes=turned_for_the_worse,
         untouched=_never_had_a_case,
