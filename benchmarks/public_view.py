@@ -1,6 +1,5 @@
-"""How many of Georgia's counties public readers see, and how right the ranges are, on USAFacts' real counts."""
+"""What public readers see of Georgia's counties, against the truth: python -m benchmarks.public_view"""
 
-import os
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,8 +20,8 @@ from app.store.database import Store
 from app.store.results import StateResults, read_results
 from app.subjects.trajectory.maps import BURDEN_MAPS
 from app.subjects.trajectory.ranges import RANGE_MAP
+from tests.reference import reference_folder
 
-DATA = Path(os.environ.get("STATEPULSE_TEST_DATA", "../shared/data"))
 GEORGIA = "13"
 DAYS = [date(2020, 4, 10), date(2020, 5, 22), date(2020, 7, 10)]
 
@@ -49,7 +48,7 @@ def main() -> None:
     with TemporaryDirectory() as home:
         settings = Settings(home=Path(home))
         store = Store(settings.store_url)
-        store_files(store, read_paths([DATA / "feeds/usafacts/2020-07-13"], ReadOptions(state=GEORGIA)).files)
+        store_files(store, read_paths([reference_folder() / "feeds/usafacts/2020-07-13"], ReadOptions(state=GEORGIA)).files)
         refresh(store, settings, GEORGIA)
         whole = read_results(store, GEORGIA)
         assert whole

@@ -10,7 +10,7 @@ from app.blocks import Credit, Map, Notice
 from app.blocks.flags import flag_labels, rests_on
 from app.blocks.palette import NO_DATA, WITHHELD, Shade
 from app.blocks.view import Series, View
-from app.blocks.withheld import withheld_areas
+from app.blocks.withheld import is_mostly_withheld, withheld_areas
 from app.blocks.words import as_of, long_date, number, plural
 from app.geography.areas import counties_of
 from app.geography.cities import CITY
@@ -147,8 +147,8 @@ def is_divided(view: View, level: str = COUNTY_LEVEL) -> bool:
 def is_worth_mapping(view: View, indicator: MapIndicator, level: str, leading: str) -> bool:
     """A map of the leading area alone would add nothing to its figures, nor would one that is mostly withheld."""
     areas = view.latest(indicator.series, view.areas_at(level)).index
-    withheld = withheld_areas(view, indicator.series).intersection(view.areas_at(level)).difference(areas)
-    return is_current(view, indicator, level) and areas.tolist() != [leading] and len(withheld) <= len(areas)
+    is_telling = areas.tolist() != [leading] and not is_mostly_withheld(view, indicator.series, level)
+    return is_current(view, indicator, level) and is_telling
 
 
 def areas_to_draw(view: View, level: str, with_data: pd.Index) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from app.blocks import Notice
 from app.blocks.palette import WITHHELD, Shade
 from app.blocks.view import Series, View
 from app.pipeline.suppression.results import withheld_from
@@ -17,6 +18,20 @@ def withheld_areas(view: View, series: Series) -> set[str]:
     ends = view.sources.loc[view.sources["measure"] == series.measure, "last_date"]
     day = min(view.day, ends.max())
     return set(rows.loc[rows["date"].between(day - pd.Timedelta(days=view.patience(series)), day), "area"])
+
+
+def is_mostly_withheld(view: View, series: Series, level: str) -> bool:
+    if not (withheld := withheld_areas(view, series).intersection(view.areas_at(level))):
+        return False
+    shown = view.current(series).index.intersection(view.areas_at(level))
+    return len(withheld.difference(shown)) > len(shown)
+
+
+def withheld_notice(view: View, series: Series, area: str) -> Notice | None:
+    """For an area that would otherwise seem to have only old figures, or none."""
+    if area not in withheld_areas(view, series) or area in view.current(series).index:
+        return None
+    return Notice(WITHHELD.label, "The latest figures could reveal a small count.", "neutral")
 
 
 def or_withheld(view: View, series: Series, area: str, days: pd.Index, shades: Sequence[Shade]) -> list[Shade]:

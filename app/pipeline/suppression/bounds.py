@@ -8,6 +8,10 @@ from indicators.arrays import Booleans, Floats
 
 Total = tuple[int, Sequence[int]]
 """The row of a total, and the rows of its parts. They may leave a remainder, such as cases with no county."""
+_VAST = 1e12
+"""For no bound, where infinities would be subtracted."""
+_PASSES = 3
+"""Up from the counties to the state, down again, and across."""
 
 
 def is_small(counts: Floats, below: int) -> Booleans:
@@ -27,29 +31,37 @@ def public_bounds(
     far = np.where(secret, np.where(small, below - 1, np.inf), np.abs(counts))
     least, most = np.where(falls, -far, near), np.where(falls, -near, far)
 
-    # Six counties with "1 to 4" in a state with six have one each. On such a day they look like the zeros.
-    blurred = np.zeros_like(secret)
+    # Six counties with "1 to 4" in a state with six have one each. On such a day they look like the zeros
+    # beside them. Being nearly pinned counts too, or the blurring itself would tell.
+    low, high = _narrowed(counts, least, most, totals)
+    pinned = small & (high - low <= min(1, below - 3))
+    ceiling = np.where(pinned, np.where(high < below - 1, below - 1, 2 * (below - 1)), 0)
     for total, parts in totals:
-        is_pinned = _is_pinned(counts, secret, below, (total, parts), least, most)
-        blurred[parts] |= is_pinned & (secret[parts] | (counts[parts] == 0))
-    return (
-        np.where(blurred, np.minimum(least, 0), least),
-        np.where(blurred, np.maximum(most, below - 1), most),
-    )
+        # A shield, or a small total, tells that the small parts add up to a small count.
+        add_to_small = (secret[parts] & ~small[parts]).any(axis=0) | small[total]
+        all_ones = small[parts] & add_to_small & (small[parts].sum(axis=0) == below - 1)
+        ceiling[parts] = np.maximum(ceiling[parts], all_ones * (below - 1))
+    unshared = ceiling.copy()
+    for _, parts in sorted(totals, key=lambda each: len(each[1])):
+        beside = (secret[parts] | (counts[parts] == 0)) * unshared[parts].max(axis=0)
+        ceiling[parts], unshared[parts] = np.maximum(ceiling[parts], beside), 0
+    return np.where(ceiling, np.minimum(least, 0), least), np.where(ceiling, np.maximum(most, ceiling), most)
 
 
-def _is_pinned(
-    counts: Floats, secret: Booleans, below: int, summed: Total, least: Floats, most: Floats
-) -> Booleans:
-    """By day, whether the ranges of the parts meet their total in only one way."""
-    total, parts = summed
-    hidden, small = secret[parts], is_small(counts[parts], below)
-    shown = np.where(hidden, 0, np.nan_to_num(counts[parts]))
-    remainder = counts[total] - shown.sum(axis=0)
-    # A shield was the smallest count there was, and tells that the small ones add up to a small one.
-    ceiling = np.where(shown != 0, np.abs(shown), np.inf).min(axis=0)
-    highest = np.where(np.isinf(most[parts]), ceiling, most[parts])
-    ends = [np.where(hidden, each, 0).sum(axis=0) for each in (least[parts], highest)]
-    is_at_an_end = ~secret[total] & ((remainder == ends[0]) | (remainder == ends[1]))
-    adds_to_small = (hidden & ~small).any(axis=0) | is_small(counts[total], below)
-    return small.any(axis=0) & (is_at_an_end | (adds_to_small & (small.sum(axis=0) == below - 1)))
+def _narrowed(counts: Floats, least: Floats, most: Floats, totals: Sequence[Total]) -> tuple[Floats, Floats]:
+    """What a reader could make of the bounds, from the totals that their parts add up to."""
+    low, high = (np.nan_to_num(each, posinf=_VAST, neginf=-_VAST) for each in (least, most))
+    # A shield was the smallest count there was to take.
+    caps = np.zeros_like(high)
+    for _, parts in totals:
+        shown = np.where((low[parts] == high[parts]) & (low[parts] != 0), np.abs(low[parts]), _VAST)
+        caps[parts] = np.maximum(caps[parts], shown.min(axis=0))
+    high = np.where(high == _VAST, np.maximum(caps, counts), high)
+    for total, parts in [*totals] * _PASSES:
+        adds_up = counts[total] == np.nansum(counts[parts], axis=0)
+        lows, highs = (np.vstack([one[parts], -other[total]]) for one, other in ((low, high), (high, low)))
+        # These rows add up to zero, so each is bounded by the rest.
+        raised = np.where(adds_up, np.maximum(lows, highs - highs.sum(axis=0)), lows)
+        lowered = np.where(adds_up, np.minimum(highs, lows - lows.sum(axis=0)), highs)
+        low[parts], high[parts], low[total], high[total] = raised[:-1], lowered[:-1], -lowered[-1], -raised[-1]
+    return low, high

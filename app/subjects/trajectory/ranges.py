@@ -10,21 +10,23 @@ from app.blocks import Band, Block, Chart, Line, Tile
 from app.blocks.classes import DAILY, not_reporting, share_sentence
 from app.blocks.flags import dated, day_of, flag_labels, unfilled_sentence
 from app.blocks.maps import Figure
-from app.blocks.palette import STALLED, Shade
+from app.blocks.palette import STALLED, WITHHELD, Shade
 from app.blocks.topic import Topic
 from app.blocks.view import Series, View
+from app.blocks.withheld import is_mostly_withheld
 from app.blocks.words import capitalised, long_date, number
+from app.observations import COUNTY_LEVEL
 from app.subjects.trajectory.maps import BURDEN_MAPS
 from app.subjects.trajectory.public import CASE_RANGES
 from indicators.quality import Flag
 
 _RANGES = Series(CASE_RANGES, CASE_RANGES, "least")
 _BURDEN = BURDEN_MAPS["cases"]
-_TOO_WIDE = Shade("Range too wide to class", "#ffffff", is_thin=True)
+_TOO_WIDE = Shade("Range too wide to class", WITHHELD.colour, is_thin=True)
 _WIDEST = 4
 """Times the least. The geometric middle is then within a factor of two of the truth."""
 _HIGH_RATE = 100
-_WHY = "A day's small count is withheld, so the total is a range."
+_WHY = "Small daily counts are withheld, so a total that holds one is a range."
 
 
 def _shades(rows: pd.DataFrame) -> list[Shade]:
@@ -56,13 +58,13 @@ RANGE_MAP = replace(
     series=_RANGES,
     classify=_shades,
     figures=[
-        Figure("least_rate", "Per 100,000, at least"),
-        Figure("most_rate", "Per 100,000, at most"),
+        Figure("least_rate", "Rate, at least"),
+        Figure("most_rate", "Rate, at most"),
         Figure("least", "Cases, at least"),
         Figure("most", "Cases, at most"),
     ],
     headline=_headline,
-    note=f"{_WHY} The colour is that of the range's middle, so the true class may be the next one.",
+    note=f"{_WHY} The colour is that of its middle, and the true class may differ.",
 )
 
 
@@ -113,6 +115,10 @@ def _area_blocks(exact: Topic, view: View, area: str) -> list[Block]:
     return [Chart("New cases", "Cases in the two weeks to each day", layers, credit, decimals=0)]
 
 
+def _county_tiles(exact: Topic, view: View) -> list[Tile]:
+    return [] if is_mostly_withheld(view, DAILY["cases"], COUNTY_LEVEL) else list(exact.county_tiles(view))
+
+
 def with_ranges(exact: Topic) -> Topic:
     """Staff's results have no ranges, so for them nothing changes."""
     return replace(
@@ -121,4 +127,5 @@ def with_ranges(exact: Topic) -> Topic:
         finding=partial(_finding, exact),
         tiles=partial(_tiles, exact),
         area_blocks=partial(_area_blocks, exact),
+        county_tiles=partial(_county_tiles, exact),
     )

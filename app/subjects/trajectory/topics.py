@@ -12,6 +12,7 @@ from app.blocks.maps import MapIndicator
 from app.blocks.palette import GREY, STALLED, Shade
 from app.blocks.topic import Topic
 from app.blocks.view import View
+from app.blocks.withheld import withheld_notice
 from app.blocks.words import as_of, beside, capitalised, counted, long_date, number, reporting_part
 from app.subjects.trajectory.changes import county_tile, turned_for_the_worse
 from app.subjects.trajectory.charts import curve_chart, population_behind
@@ -123,6 +124,8 @@ def _area_blocks(measure: str, view: View, area: str) -> list[Block]:
     if chart is None:
         return []
     title, row = measure.capitalize(), view.latest_row(DAILY[measure], area)
+    if withheld := withheld_notice(view, DAILY[measure], area):
+        return [Heading(title), withheld]
     if row is None:
         too_few = f"A status needs {CASES.burden_days + 1} days of reports in a row."
         too_few += " Days that are not yet filled, or mostly suppressed, do not count."
@@ -166,11 +169,11 @@ def _never_had_a_case(view: View) -> list[str]:
 
 
 TOPICS = [
-    replace(
-        with_ranges(_topic(10, "cases", DOWNWARD_MAP, REBOUND_MAP)),
+    with_ranges(replace(
+        _topic(10, "cases", DOWNWARD_MAP, REBOUND_MAP),
         county_tiles=county_tile,
         county_changes=turned_for_the_worse,
         untouched=_never_had_a_case,
-    ),
+    )),
     _topic(20, "deaths"),
 ]

@@ -42,6 +42,7 @@ def all_that_is_sent(browser):
     for path in pages():
         yield browser.page(path, day)
     yield browser.page("/area", f"{day}&area={SUSSEX}")
+    yield browser.page("/counties", f"{day}&indicator=cases")
     yield browser.call("county-table.rowData", {"url.search": day, "url.pathname": "/counties"}).text
     for name, export in exports().items():
         for measure in [f"&measure={each}" for each in export.measures] or [""]:
