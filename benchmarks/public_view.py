@@ -29,10 +29,16 @@ DAYS = [date(2020, 4, 10), date(2020, 5, 22), date(2020, 7, 10)]
 def measure(whole: StateResults, public: StateResults, settings: Settings, day: date) -> dict[str, object]:
     truth, exact, ranges = (
         state_map(View(results, COVID, settings, day), indicator, COUNTY_LEVEL)
-        for results, indicator in ((whole, BURDEN_MAPS["cases"]), (public, BURDEN_MAPS["cases"]), (public, RANGE_MAP))
+        for results, indicator in (
+            (whole, BURDEN_MAPS["cases"]),
+            (public, BURDEN_MAPS["cases"]),
+            (public, RANGE_MAP),
+        )
     )
     rows, shades = ranges.rows[ranges.rows["date"] == pd.Timestamp(day)], ranges.classed["shade"]
-    classed = [area for area in rows.index if shades[area] not in (NO_DATA, WITHHELD) and not shades[area].is_thin]
+    classed = [
+        area for area in rows.index if shades[area] not in (NO_DATA, WITHHELD) and not shades[area].is_thin
+    ]
     count = truth.rows["two_week_count"][rows.index]
     return {
         "day": day,
@@ -48,7 +54,10 @@ def main() -> None:
     with TemporaryDirectory() as home:
         settings = Settings(home=Path(home))
         store = Store(settings.store_url)
-        store_files(store, read_paths([reference_folder() / "feeds/usafacts/2020-07-13"], ReadOptions(state=GEORGIA)).files)
+        store_files(
+            store,
+            read_paths([reference_folder() / "feeds/usafacts/2020-07-13"], ReadOptions(state=GEORGIA)).files,
+        )
         refresh(store, settings, GEORGIA)
         whole = read_results(store, GEORGIA)
         assert whole

@@ -34,7 +34,9 @@ def withheld_notice(view: View, series: Series, area: str) -> Notice | None:
     return Notice(WITHHELD.label, "The latest figures could reveal a small count.", "neutral")
 
 
-def or_withheld(view: View, series: Series, area: str, days: pd.Index, shades: Sequence[Shade]) -> list[Shade]:
+def or_withheld(
+    view: View, series: Series, area: str, days: pd.Index, shades: Sequence[Shade]
+) -> list[Shade]:
     """For an area's band of daily classes."""
     rows = view.table(withheld_from(series.table))
     hidden = days.isin([] if rows is None else rows.loc[rows["area"] == area, "date"])

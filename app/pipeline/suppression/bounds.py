@@ -63,5 +63,10 @@ def _narrowed(counts: Floats, least: Floats, most: Floats, totals: Sequence[Tota
         # These rows add up to zero, so each is bounded by the rest.
         raised = np.where(adds_up, np.maximum(lows, highs - highs.sum(axis=0)), lows)
         lowered = np.where(adds_up, np.minimum(highs, lows - lows.sum(axis=0)), highs)
-        low[parts], high[parts], low[total], high[total] = raised[:-1], lowered[:-1], -lowered[-1], -raised[-1]
+        low[parts], high[parts], low[total], high[total] = (
+            raised[:-1],
+            lowered[:-1],
+            -lowered[-1],
+            -raised[-1],
+        )
     return low, high

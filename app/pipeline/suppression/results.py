@@ -16,7 +16,6 @@ from indicators.arrays import Booleans, Floats
 from indicators.series import last_true
 
 
-
 def secret_cells(counts: Floats, below: int, totals: Sequence[Total]) -> Booleans:
     """The small counts, and as many of the next smallest as keep them from being found by subtraction."""
     secret, known = is_small(counts, below), np.nan_to_num(counts)
@@ -64,7 +63,9 @@ def suppressed(results: StateResults, settings: Settings, below: int) -> StateRe
                 tables = [results.table(disease, name) for name in names]
                 judged = _judged(tables[0], rule, below, areas)
                 withheld.append(judged.loc[judged["withheld"], ["area", "date"]].astype({"area": str}))
-                packed |= dict.fromkeys(((disease, withheld_from(name)) for name in names), pack(withheld[-1]))
+                packed |= dict.fromkeys(
+                    ((disease, withheld_from(name)) for name in names), pack(withheld[-1])
+                )
                 if rule.ranges and sources is not None:
                     own = sources[sources["measure"] == rule.measures[0]]
                     rows = tables[0].assign(**judged[["least", "most", "withheld"]])

@@ -47,7 +47,10 @@ def curve_chart(view: View, measure: str, area: str) -> Chart | None:
     layers += [
         Line("Smoothed, as fitted each day", days, history["spline"].mask(unfilled) * per_resident, ACCENT),
         Strip(
-            "Status", days, shades, [*STATUS_SHADES.values(), STALLED, IN_DOUBT, NOT_YET_COMPLETE, WITHHELD, NO_DATA]
+            "Status",
+            days,
+            shades,
+            [*STATUS_SHADES.values(), STALLED, IN_DOUBT, NOT_YET_COMPLETE, WITHHELD, NO_DATA],
         ),
     ]
     note = "Bars below zero are the source's corrections." if (history["new_count"] < 0).any() else ""

@@ -36,8 +36,6 @@ def _build(view: View, measure: str) -> pd.DataFrame | None:
         return None
     table = _as_cdc_gives(stored)
     table = table[table["two_week_count"].notna().groupby(table["area"]).cummax()]
-    # Beside the public's ranges, the days on which a withheld curve turned would narrow its small counts.
-    table = table.assign(days_downward=table["days_downward"].where(table["two_week_count"].notna()))
     source_of = sources_of(view, measure)["source"]
     published = table[list(_COLUMNS)].astype(_COLUMNS)
     return published.assign(flags=flag_codes(table["flags"]), source=published["area"].map(source_of))

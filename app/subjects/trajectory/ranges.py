@@ -47,7 +47,9 @@ def _headline(rows: pd.DataFrame, of_all: str) -> str:
     surely, perhaps = (rows["least_rate"] > _HIGH_RATE).sum(), (~(rows["most_rate"] <= _HIGH_RATE)).sum()
     sentence = share_sentence(surely, of_all, claim, claim)
     if perhaps > surely:
-        sentence = f"{'At least' if surely else 'Up to'} {share_sentence(surely or perhaps, of_all, claim, claim)}"
+        sentence = (
+            f"{'At least' if surely else 'Up to'} {share_sentence(surely or perhaps, of_all, claim, claim)}"
+        )
     return dated(rows, sentence)
 
 
@@ -110,7 +112,10 @@ def _area_blocks(exact: Topic, view: View, area: str) -> list[Block]:
     history = view.history(_RANGES, area)
     history = history[history["days_unfilled"] == 0].asfreq("D")
     days, least = history.index, history["least"]
-    layers = Band("Range", days, least.where(history["most"].notna()), history["most"]), Line("At least", days, least)
+    layers = (
+        Band("Range", days, least.where(history["most"].notna()), history["most"]),
+        Line("At least", days, least),
+    )
     credit = view.credit(_RANGES, [area], days.max(), _WHY)
     return [Chart("New cases", "Cases in the two weeks to each day", layers, credit, decimals=0)]
 

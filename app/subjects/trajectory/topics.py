@@ -169,11 +169,13 @@ def _never_had_a_case(view: View) -> list[str]:
 
 
 TOPICS = [
-    with_ranges(replace(
-        _topic(10, "cases", DOWNWARD_MAP, REBOUND_MAP),
-        county_tiles=county_tile,
-        county_changes=turned_for_the_worse,
-        untouched=_never_had_a_case,
-    )),
+    with_ranges(
+        replace(
+            _topic(10, "cases", DOWNWARD_MAP, REBOUND_MAP),
+            county_tiles=county_tile,
+            county_changes=turned_for_the_worse,
+            untouched=_never_had_a_case,
+        )
+    ),
     _topic(20, "deaths"),
 ]
