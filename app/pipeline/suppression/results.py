@@ -68,7 +68,7 @@ def suppressed(results: StateResults, settings: Settings, below: int) -> StateRe
                 )
                 if rule.ranges and sources is not None:
                     own = sources[sources["measure"] == rule.measures[0]]
-                    rows = tables[0].assign(**judged[["least", "most", "withheld"]])
+                    rows = pd.concat([tables[0], judged[["least", "most", "withheld"]]], axis=1)
                     if len(ranges := rule.ranges.table(rows, own.set_index("area")["population"], below)):
                         packed[disease, rule.ranges.name] = pack(ranges)
                         ranged.append(own.assign(measure=rule.ranges.name))

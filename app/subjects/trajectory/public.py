@@ -60,7 +60,7 @@ def coarsen(parameters: TrajectoryParameters, table: pd.DataFrame) -> pd.DataFra
 
 
 def two_week_ranges(table: pd.DataFrame, population: pd.Series, below: int) -> pd.DataFrame:
-    """Sums of the days' bounds. `most` is NaN where there is no upper one."""
+    """Sums of the days' bounds. `most` is NaN where there is no upper one, and `cumulative` from the first case."""
     row, areas = pd.factorize(table["area"])
     day = (table["date"] - table["date"].min()).dt.days.to_numpy()
     # An unfilled day repeats an earlier day's figures.
@@ -96,6 +96,7 @@ def two_week_ranges(table: pd.DataFrame, population: pd.Series, below: int) -> p
         most=most,
         least_rate=least * per_case,
         most_rate=most * per_case,
+        cumulative=np.where(table["cumulative"].abs().groupby(row).cummax() == 0, 0, np.nan),
         flags=flags,
         days_unfilled=unfilled,
     )
@@ -113,7 +114,6 @@ def _trajectory_rule(measure: str, settings: Settings) -> Rule:
         partial(days_remembered, parameters),
         running_totals=["cumulative"],
         coarsen=partial(coarsen, parameters),
-        kept=["days_downward", as_cdc("days_downward")],
         blank={"status": Status.NO_DATA.code},
         # Nearly every day's count of deaths is small, so their ranges would say nothing.
         ranges=Ranges(CASE_RANGES, two_week_ranges) if measure == "cases" else None,

@@ -133,6 +133,8 @@ def _downward(history: pd.DataFrame, parameters: TrajectoryParameters) -> str:
     if not row["has_been_elevated"]:
         return "None are counted, since the count starts only after an elevated plateau or elevated growth."
     if not row["days_downward"]:
+        if pd.isna(row["cumulative"]):  # earlier days are withheld from this reader
+            return "None at present."
         runs = days[days > 0]
         if runs.empty:
             return (
