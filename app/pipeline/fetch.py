@@ -73,10 +73,7 @@ def fetch(
             records, released = download_records(
                 downloader, DATA_SETS[source], options.state, and_statewide=options.keep_other_states
             )
-            files, warning = (
-                read_records(settings, source, records, options),
-                _lacking(source, records, options),
-            )
+            files, warning = _read_release(settings, source, records, options)
             received = min(_date_release(store, settings, files, released), today) if released else today
         loaded = store_files(store, files, received, today=today, demonstration=demonstration)
         return Fetched(loaded, warning)
@@ -122,6 +119,23 @@ def read_records(
             "Its layout has changed, and this version of StatePulse cannot read it. "
             f"Its columns now begin {', '.join(records.columns[:_COLUMNS_SHOWN])}."
         ) from None
+
+
+def _read_release(
+    settings: Settings, source: str, records: pd.DataFrame, options: ReadOptions
+) -> tuple[list[ReadFile], str]:
+    """A fault in another state's rows must not cost the home state its release."""
+    try:
+        return read_records(settings, source, records, options), _lacking(source, records, options)
+    except FileError as error:
+        data_set, state = DATA_SETS[source], options.state
+        if not (state and options.keep_other_states and data_set.state_column in records):
+            raise
+        own = records[records[data_set.state_column] == data_set.state_label(state)]
+        if own.empty:
+            raise
+        cause = error.within(_file_name(settings, source))
+        return read_records(settings, source, own, options), f"The other states were left out. {cause}"
 
 
 def has_stored(store: Store, settings: Settings, source: str, day: date) -> bool:

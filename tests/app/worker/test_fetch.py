@@ -7,8 +7,10 @@ import pytest
 
 from app.demo.homes import demo_settings
 from app.errors import UserError
+from app.feeds.layout import ReadOptions
 from app.feeds.socrata import DATA_SETS
 from app.observations import DISEASES
+from app.pipeline.fetch import fetch
 from app.settings import load_settings
 from app.store.loads import list_loads
 from app.store.snapshot import Snapshot
@@ -269,3 +271,12 @@ def test_a_variable_reaches_a_download_whose_name_has_a_hyphen(product, monkeypa
 def test_the_store_is_in_its_home_whatever_that_is_called(tmp_path, name):
     Product(tmp_path / name).run("loads")
     assert list(tmp_path.rglob("*.sqlite")) == [tmp_path / name / "statepulse.sqlite"]
+
+
+def test_a_fault_in_another_state_does_not_cost_ones_own_release(product, store, nhsn):
+    nhsn.tables["nhsn"].loc[11, "totalconfrsvnewadm"] = "many"
+    with pytest.raises(UserError, match="'many'"):
+        fetch(store, product.settings, "nhsn", ReadOptions("13", keep_other_states=True), print)
+    fetched = fetch(store, product.settings, "nhsn", ReadOptions("10", keep_other_states=True), print)
+    assert "other states were left out" in fetched.warning
+    assert Snapshot(store).states() == ["10"]
