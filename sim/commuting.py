@@ -16,6 +16,17 @@ def inbound_workers(flows: pd.DataFrame, counties: pd.Index) -> NDArray[np.float
     return inbound.reindex(counties, fill_value=0).to_numpy(dtype=float)
 
 
+def labour_markets(flows: pd.DataFrame, people: pd.Series) -> NDArray[np.float64]:
+    """By county, the geometric mean population of the counties where its residents work, within the state.
+
+    A small county beside a city so counts as urban. One with no such flow has its own population.
+    """
+    inside = flows[flows["home"].isin(people.index) & flows["work"].isin(people.index)]
+    logs = inside["workers"] * np.log(people[inside["work"]].to_numpy())
+    mean = logs.groupby(inside["home"]).sum() / inside.groupby("home")["workers"].sum()
+    return np.exp(mean.reindex(people.index).astype(float).fillna(np.log(people)).to_numpy())
+
+
 def draw_work_counties(
     home_county: NDArray[np.int64], flows: pd.DataFrame, counties: pd.Index, random: np.random.Generator
 ) -> NDArray[np.int64]:

@@ -1,25 +1,56 @@
 """Dividing each tract's agents into households, and giving them ages."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sim.ages import WORKING_AGE
 
 # Ours. Each is added to a uniform draw, and the highest scores in a tract go to the age group in question.
 _CHILD_SCORE_BY_PLACE = np.array([0.0, 1.0, 1.6])  # first, second and any later member of a household
 _SENIOR_SCORE_IN_SMALL_HOUSEHOLD = 0.4
+# Ours. By age band, roughly the share of the nation's people who are householders.
+_HEADS_A_HOUSEHOLD = np.array([0, 0, 0, 0.47, 0.6])
+_TILTS = np.linspace(-1, 1, 201)
+
+
+def tract_size_shares(
+    size_shares: tuple[float, ...], age_shares: NDArray[np.float64], people: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Shape (tracts, sizes). Adults head households, so these are larger among children and smaller among seniors.
+
+    A tract with the state's ages has `size_shares`. For any other they are tilted to the mean that its ages imply.
+    """
+    shares, sizes = np.array(size_shares) / sum(size_shares), np.arange(1, len(size_shares) + 1)
+    heads = np.maximum(age_shares @ _HEADS_A_HOUSEHOLD, 1 / len(sizes))
+    wanted = shares @ sizes * np.average(heads, weights=people) / heads
+
+    def tilted(tilts: NDArray[np.float64]) -> NDArray[np.float64]:
+        weights = shares * np.exp(np.outer(tilts, sizes))
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    return tilted(np.interp(wanted, tilted(_TILTS) @ sizes, _TILTS).round(6))
 
 
 def draw_households(
-    tract_start: NDArray[np.int64], size_shares: tuple[float, ...], random: np.random.Generator
+    tract_start: NDArray[np.int64], size_shares: ArrayLike, random: np.random.Generator
 ) -> NDArray[np.int64]:
-    """The first agent of each household, then the number of agents. A tract's edge divides a household."""
-    agents = tract_start[-1]
-    shares = np.array(size_shares) / sum(size_shares)
-    ends = np.cumsum(random.choice(np.arange(1, len(shares) + 1), size=agents, p=shares))
-    starts_here = np.zeros(agents + 1, dtype=bool)
-    starts_here[ends[ends < agents]] = True
-    starts_here[tract_start] = True
+    """The first agent of each household, then the number of agents. A tract's edge divides a household.
+
+    `size_shares` is one row for all tracts, or a row for each.
+    """
+    running = np.cumsum(size_shares, axis=-1)
+    running = np.broadcast_to(running / running[..., -1:], (len(tract_start) - 1, running.shape[-1]))
+    draws, used, start = random.random(tract_start[-1]), 0, 0
+    starts = [tract_start]
+    for shares, edge in zip(running, tract_start[1:], strict=True):
+        if start < edge:
+            sizes = 1 + np.searchsorted(shares, draws[used : used + edge - start], side="right")
+            bounds = start + np.append(0, np.cumsum(sizes))
+            count = int(np.searchsorted(bounds, edge))
+            starts.append(bounds[:count])
+            used, start = used + count, bounds[count]
+    starts_here = np.zeros(tract_start[-1] + 1, dtype=bool)
+    starts_here[np.concatenate(starts)] = True
     return np.flatnonzero(starts_here)
 
 

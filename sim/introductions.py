@@ -51,7 +51,7 @@ def tract_weights(population: Population, scenario: Scenario, cases: pd.Series |
     """Where seeds and imports land: each county's cases, or else its agents, apportioned to its tracts."""
     day = scenario.seeding.cases_on
     if day is None:
-        return population.tract_agents
+        return _by_labour_market(population, scenario.seeding.urban_bias)
     if cases is None:
         raise SimulationError(f"The scenario seeds from county cases on {day}, but none were given.")
     _require_every_county(cases.index, population, "county cases")
@@ -82,6 +82,14 @@ def past(
     agents = agents[np.argsort(county + random.random(len(agents)))]
     days = np.repeat(np.tile(np.arange(-len(infections), 0), len(totals)), daily.ravel())
     return Introductions(agents, days * TICKS_PER_DAY + random.integers(TICKS_PER_DAY, size=len(agents)))
+
+
+def _by_labour_market(population: Population, urban_bias: float) -> NDArray[np.int64]:
+    if not urban_bias:
+        return population.tract_agents
+    chance = population.urban_factor(urban_bias)
+    chance /= chance.max()
+    return population.tract_agents * np.ceil(chance * 1e4).astype(np.int64)[population.tract_county[:-1]]
 
 
 def _to_tracts(by_county: NDArray[np.int64], population: Population) -> NDArray[np.int64]:

@@ -30,6 +30,7 @@ HOUSEHOLD, COMMUNITY, SCHOOL, WORK, INTRODUCED = range(5)
 INFECTIONS, SYMPTOMATIC, ADMISSIONS, DEATHS, RECOVERIES = range(5)
 RECORD_COLUMNS = ("agent", "infector", "setting", "severity", "infected", "infectious", "onset", "out", "end")
 _COMPLIANCE, _COURSE, _STAY, _FIRST_CONTACT = range(4)
+_FIRST_OUTING = 1 << 32  # a decision for each day, beyond any contact's
 
 
 # A newly infected agent, while its contacts are drawn.
@@ -42,6 +43,7 @@ _CASE = np.dtype(
         ("absent", np.uint8),
         ("onset", float),  # the end of the transition stage
         ("household_hazard", float),
+        ("local_hazard", float),  # in the household and the community
         ("hazard", float),
         ("mean_gap", float),
         ("dose", float),  # time weighted by infectiousness, counted from onset
@@ -156,7 +158,8 @@ def _apply_policy(
                 _, place, housemates, _, _, _ = unpack_profile(people.profiles[agent])
                 # One draw for the whole run: whoever complies at 40% also complies at 60%.
                 bits = _random_bits(key, agent - place * policy.by_household, _COMPLIANCE)
-                apart |= bits & (CERTAIN - 1) < shelter
+                if bits & (CERTAIN - 1) < shelter:
+                    apart |= _random_bits(key, agent, _FIRST_OUTING + day) & (CERTAIN - 1) < policy.strictness
                 if (bits >> CHANCE_BITS) & (CERTAIN - 1) < quarantine:
                     for member in range(agent - place, agent - place + housemates):
                         apart |= (symptoms[member, 0] <= tick) & (tick < symptoms[member, 1])
@@ -225,7 +228,8 @@ def _draw_courses(
                 state.record[recorded + index, column] = row[column]
 
         at_home = model.household_hazard[housemates]
-        hazard = at_home + model.community_hazard + model.peer_hazard * peer_count
+        case.local_hazard = local = at_home + model.community_hazard[county]
+        hazard = local + model.peer_hazard * peer_count
         case.agent, case.place, case.ill = agent, place, ill
         case.absent = ill & (((bits >> 48) & 0xFFFF) << 8 < model.absence[age])
         case.onset, case.mean_gap, case.household_hazard, case.hazard = onset, 1 / hazard, at_home, hazard
@@ -264,7 +268,7 @@ def _draw_contacts(
             late = int(case.dose >= 0)
             due = int(case.onset + case.dose * model.ticks_per_dose[late + (late & case.ill)])
             pick = ((bits >> QUANTILE_BITS) & 0xFFFFF) / 0x100000 * case.hazard
-            with_peers = int(pick >= case.household_hazard + model.community_hazard)
+            with_peers = int(pick >= case.local_hazard)
             group = int(pick >= case.household_hazard) + with_peers
             member = ((bits >> 32) & 0xFFFFFFFF) * case.members[group] >> 32
             member += (group == 0) & (member >= case.place)

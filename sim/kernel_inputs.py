@@ -38,7 +38,8 @@ class Model(NamedTuple):
     household_hazard: NDArray[np.float64]
     """By household size, to all other members together."""
     peer_hazard: float
-    community_hazard: float
+    community_hazard: NDArray[np.float64]
+    """By county."""
 
 
 class Policy(NamedTuple):
@@ -46,6 +47,8 @@ class Policy(NamedTuple):
 
     schools_closed: NDArray[np.bool_]
     shelter: NDArray[np.int64]
+    strictness: int
+    """The chance that someone who shelters stays at home on a given day."""
     quarantine: NDArray[np.int64]
     by_household: bool
     first_contact_tick: int

@@ -69,6 +69,10 @@ class Contacts(Section):
     """Share of adults who stay away from work while they have symptoms."""
     compliance_by: Literal["person", "household"] = "person"
     """Who decides whether to shelter or quarantine."""
+    shelter_strictness: Share = 1
+    """Share of days on which someone who shelters stays at home."""
+    urban_bias: float = Field(default=0, ge=0, le=0.5, strict=True)
+    """Contact in a county's community grows as its labour market to this power. The state's mean is kept."""
 
 
 class Seeding(Section):
@@ -76,6 +80,8 @@ class Seeding(Section):
     """Residents infected on the first day."""
     daily_imports_per_million: float = Field(default=0, ge=0, le=1e3, strict=True)
     """Residents exposed from outside the model each day, on average. The study states none."""
+    urban_bias: float = Field(default=0, ge=0, le=2, strict=True)
+    """A resident's chance of being a seed or an import grows as their labour market to this power. Ours."""
     cases_on: date | None = None
     """Place seeds and imports by each county's cumulative cases on this date, not by population."""
 

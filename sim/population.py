@@ -1,6 +1,6 @@
 """The synthetic population: agents in households, tracts, school classes and workplaces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,9 @@ from sim import kernel
 from sim.ages import AGE_BANDS, WORKING_AGE
 from sim.apportionment import huntington_hill, round_rows
 from sim.census import Census
-from sim.commuting import UNKNOWN, draw_work_counties, draw_work_tracts, inbound_workers
+from sim.commuting import UNKNOWN, draw_work_counties, draw_work_tracts, inbound_workers, labour_markets
 from sim.errors import SimulationError
-from sim.households import draw_ages, draw_households
+from sim.households import draw_ages, draw_households, tract_size_shares
 
 # Ours: the study gives none. By age band, up to working age.
 PEER_GROUP_SIZES = (14, 20, 30, 20)
@@ -42,6 +42,8 @@ class Population:
     residents_by_household_size: NDArray[np.int64]
     residents_by_peer_group_size: NDArray[np.int64]
     """Two rows: children and adults."""
+    labour_market: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """By county, from `labour_markets`. If it is empty, each county's own population stands in."""
 
     @property
     def residents(self) -> int:
@@ -56,6 +58,12 @@ class Population:
     def people_per_agent(self) -> NDArray[np.float64]:
         """By county, so that each county's agents stand for exactly its population."""
         return self.county_people / np.bincount(self.tract_county[:-1], self.tract_agents)
+
+    def urban_factor(self, bias: float) -> NDArray[np.float64]:
+        """By county, its labour market to the power `bias`, with a mean over residents of 1."""
+        factor = (self.labour_market if len(self.labour_market) else self.county_people) ** bias
+        # Rounded, so that last digits, which differ between machines, cannot change a run.
+        return (factor / np.average(factor, weights=self.county_people)).round(6)
 
     def describe(self, agents: NDArray[np.integer] | None = None) -> pd.DataFrame:
         """`county`, `tract`, `age`, `household`, `peer_group`, `peer_county` and `peer_tract`, by agent.
@@ -106,8 +114,12 @@ def build_population(census: Census, scale: float = 10) -> Population:
             f"the limits are {kernel.MOST_AGENTS:,} and {kernel.MOST_TRACTS - 1:,}."
         )
 
-    household_start = draw_households(tract_start, census.household_sizes, random)
-    tract_ages = round_rows(census.tract_age_shares() * tract_agents[:, None], random)
+    age_shares = census.tract_age_shares()
+    # Workers from other states take the state's ages, and so its household sizes.
+    with_outside = np.vstack([age_shares, np.average(age_shares, axis=0, weights=tract_agents)])
+    size_shares = tract_size_shares(census.household_sizes, with_outside, np.append(tract_agents, 0.0))
+    household_start = draw_households(tract_start, size_shares, random)
+    tract_ages = round_rows(age_shares * tract_agents[:, None], random)
     age = np.full(agents, WORKING_AGE, dtype=np.int8)
     age[:residents] = draw_ages(tract_ages, household_start[household_start <= residents], random)
     tract = np.repeat(np.arange(len(tract_county), dtype=np.int16), np.diff(tract_start))
@@ -137,6 +149,7 @@ def build_population(census: Census, scale: float = 10) -> Population:
         residents_by_peer_group_size=np.array(
             [np.bincount(peer_count[:residents][who], minlength=longest) for who in (is_child, ~is_child)]
         ),
+        labour_market=labour_markets(census.commuting, people),
     )
 
 

@@ -12,7 +12,7 @@ from sim import introductions, kernel
 from sim.ages import AGE_BANDS, WORKING_AGE
 from sim.census import LARGEST_HOUSEHOLD
 from sim.errors import SimulationError
-from sim.hazards import Hazards, solve_hazards
+from sim.hazards import solve_hazards
 from sim.kernel import TICKS_PER_DAY
 from sim.kernel_inputs import Model, People, Policy, Queue, State
 from sim.population import Population
@@ -71,7 +71,7 @@ def simulate(
 
     state, infections = _spread(
         population,
-        _model(scenario, solve_hazards(population, scenario.disease, scenario.contacts), key),
+        _model(population, scenario, key),
         _policy(scenario, past_days),
         np.concatenate([first.agents, imports.agents]),
         np.concatenate([first.ticks, imports.ticks]) + past_days * TICKS_PER_DAY,
@@ -128,8 +128,10 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
-def _model(scenario: Scenario, hazards: Hazards, key: np.random.SeedSequence) -> Model:
+def _model(population: Population, scenario: Scenario, key: np.random.SeedSequence) -> Model:
     disease, contacts = scenario.disease, scenario.contacts
+    hazards = solve_hazards(population, disease, contacts)
+    urban = np.append(population.urban_factor(contacts.urban_bias), 1)  # the last is outside the state
     is_child = np.arange(len(AGE_BANDS)) < WORKING_AGE
     steps = [[disease.symptomatic_share] * len(AGE_BANDS), disease.hospital_share, disease.death_share]
     infectiousness = np.array([hazards.transition, hazards.asymptomatic, 1])
@@ -148,7 +150,7 @@ def _model(scenario: Scenario, hazards: Hazards, key: np.random.SeedSequence) ->
         peer_setting=np.where(is_child, kernel.SCHOOL, kernel.WORK),
         household_hazard=hazards.household * (1 - 1 / household_size) / TICKS_PER_DAY,
         peer_hazard=hazards.peer / TICKS_PER_DAY,
-        community_hazard=hazards.community / TICKS_PER_DAY,
+        community_hazard=hazards.community * urban / TICKS_PER_DAY,
     )
 
 
@@ -157,6 +159,7 @@ def _policy(scenario: Scenario, past_days: int) -> Policy:
     return Policy(
         schools_closed=level["school_closure"] > 0,
         shelter=_chances(np.maximum(level["shelter_in_place"], level["voluntary_shelter"])),
+        strictness=int(_chances(scenario.contacts.shelter_strictness)),
         quarantine=_chances(level["quarantine"]),
         by_household=scenario.contacts.compliance_by == "household",
         first_contact_tick=past_days * TICKS_PER_DAY,

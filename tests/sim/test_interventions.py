@@ -100,3 +100,16 @@ def test_compliance_is_drawn_by_household_or_by_person(unit, couples_exposed):
     record = run(True, shelter_in_place={START: 0.3}, **settings).record
     sizes = small_population().describe().dropna(subset="county").groupby("household").size()
     assert_mean(pd.Series(sizes.index[sizes == 2].isin(record["household"])), couples_exposed)
+
+
+def test_those_who_shelter_go_out_on_the_days_that_strictness_leaves():
+    contacts = {"outside_household": 1.0, "community": 1.0, "shelter_strictness": 0.4}
+    setup = scenario(
+        disease={"r0": 0.5},
+        contacts=contacts,
+        seeding={"seeds_per_million": 20_000},
+        shelter_in_place={day(0): 1.0},
+    )
+    record = simulate(small_population(), setup, record=True).record
+    caused = record["infector"].value_counts().reindex(record.index, fill_value=0)
+    assert_mean(caused, 0.5 * 0.6**2)  # both must be out

@@ -18,6 +18,12 @@ from app.subjects.scenarios.simulator import as_user_error
 from sim import Scenario
 
 _LABELS = {"name", "description"}
+_UNSTATED = {
+    ("contacts", "shelter_strictness"): 1,
+    ("contacts", "urban_bias"): 0,
+    ("seeding", "urban_bias"): 0,
+}
+"""Some stored requests lack these keys. Leaving them out at these values keeps those requests' digests."""
 LARGEST_SEED = 2**32 - 1
 
 
@@ -62,7 +68,11 @@ class Request:
 
 def _parameters(scenario: Scenario) -> dict[str, Any]:
     # Validated again, which turns a default such as 7 into the 7.0 that a file or a form would give.
-    return scenario.changed().model_dump(mode="json", exclude=_LABELS)
+    parameters = scenario.changed().model_dump(mode="json", exclude=_LABELS)
+    for (section, key), default in _UNSTATED.items():
+        if parameters[section][key] == default:
+            del parameters[section][key]
+    return parameters
 
 
 def scenario_digest(scenario: Scenario) -> str:
