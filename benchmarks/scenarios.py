@@ -26,6 +26,7 @@ def main() -> None:
         ).new_page()
         page.set_default_timeout(300_000)
         with product.serving() as address:
+            product.unlock(page)
             page.goto(f"{address}/scenarios?state=GA&edit=s1")
             for compliance in COMPLIANCES:
                 page.get_by_label("Name", exact=True).fill(name := f"{compliance}% comply")

@@ -83,6 +83,12 @@ class Product:
         with subprocess.Popen(command, env=self.environment(), stdout=subprocess.PIPE, text=True) as server:
             try:
                 found = (re.search(r"http://127\.0\.0\.1:\d+", line) for line in server.stdout)
+                self._printed, self._address_with_key = server.stdout, None
                 yield next(filter(None, found))[0]
             finally:
                 server.terminate()
+
+    def unlock(self, page):
+        """Lets a tab change things on the running server, which has no accounts."""
+        self._address_with_key = self._address_with_key or self._printed.readline().split()[-1]
+        page.request.get(self._address_with_key)

@@ -43,7 +43,7 @@ def list_users() -> None:
 
     accounts = list_accounts(open_store()[1])
     for account in accounts:
-        typer.echo(f"{account.role:<8} {account.name}")
+        typer.echo(f"{account.role:<8} {account.name}{' (single sign-on)' if account.is_external else ''}")
     if not accounts:
         warn("There are no accounts. `statepulse users add NAME` makes one.")
 

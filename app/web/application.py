@@ -19,23 +19,25 @@ from app.web.access.public_site import PublicSite
 from app.web.access.reader import is_staff
 from app.web.errors import explain_errors
 from app.web.logs import log_requests
+from app.web.mount import mount
 from app.web.pages import pages
 from app.web.routes import account, api, archive, health
 from app.web.site import Site
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg"><style>COLOURS</style>{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON"><style>COLOURS</style>{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
 
-def create_app(settings: Settings, store: Store, exposed: bool = False) -> Flask:
-    """`exposed`: it will be served beyond loopback."""
-    server = Flask(__name__, static_folder=None)
+def create_app(settings: Settings, store: Store, exposed: bool = False, key: str = "") -> Flask:
+    """`exposed`: it will be served beyond loopback. Given a `key`, a local user needs it to change things."""
+    server, prefix = Flask(__name__, static_folder=None), settings.path_prefix
+    mount(server, prefix)
     log_requests(server)
     explain_errors(server)
-    _control_access(server, settings, store.written_by(request_author), exposed)
+    _control_access(server, settings, store.written_by(request_author), exposed, key)
     server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=4)
     Compress(server)
     for routes in (
@@ -49,7 +51,9 @@ def create_app(settings: Settings, store: Store, exposed: bool = False) -> Flask
         assets_folder=str(ASSETS / "web"),
         title="StatePulse",
         update_title=None,
-        index_string=_INDEX.replace("COLOURS", css_variables()),
+        index_string=_INDEX.replace("COLOURS", css_variables()).replace("ICON", f"{prefix}/assets/icon.svg"),
+        requests_pathname_prefix=f"{prefix}/",
+        routes_pathname_prefix="/",
         suppress_callback_exceptions=True,
         csrf_token_name=CSRF_COOKIE,
         csrf_header_name=CSRF_HEADER,
@@ -65,11 +69,15 @@ def create_app(settings: Settings, store: Store, exposed: bool = False) -> Flask
     return server
 
 
-def _control_access(server: Flask, settings: Settings, store: Store, exposed: bool) -> None:
+def _control_access(server: Flask, settings: Settings, store: Store, exposed: bool, key: str) -> None:
     server.extensions["statepulse"] = Site(settings, store)
-    server.before_request(Gate(settings, store, exposed).admit)
+    server.before_request(Gate(settings, store, exposed, key).admit)
     if settings.behind_proxy:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_host=1)  # type: ignore[method-assign]
+    if settings.sso:
+        from app.web.routes import single_sign_on  # its libraries are slow to import
+
+        server.register_blueprint(single_sign_on.routes)
     if settings.suppress_below:
         public_site = PublicSite(settings, store, settings.suppress_below)
 

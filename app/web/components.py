@@ -12,6 +12,7 @@ from app.blocks.palette import Tone
 from app.blocks.words import number
 from app.web.figures import CONFIG, chart_figure
 from app.web.map_figure import map_figure
+from app.web.mount import link_to
 from app.web.url_state import UrlState
 
 _TONE_MARKS: dict[Tone, str] = {"good": "●", "bad": "▲", "warning": "◆", "neutral": "○", "simulated": "◇"}
@@ -66,7 +67,8 @@ def card_foot(credit: Credit | None, title: str) -> html.Footer:
 
 
 def graph(figure: dict[str, Any], description: str, class_name: str, **more: Any) -> html.Div:
-    plot = dcc.Graph(figure=figure, config=CONFIG, responsive=True, style={"height": "100%"}, **more)
+    config: Any = CONFIG | {"topojsonURL": link_to(CONFIG["topojsonURL"])}
+    plot = dcc.Graph(figure=figure, config=config, responsive=True, style={"height": "100%"}, **more)
     return html.Div(plot, className=class_name, role="img", **attributes(aria_label=description))
 
 

@@ -18,6 +18,7 @@ from app.geography.shapes import county_shapes, nation_shapes, region_shapes
 from app.observations import COUNTY_LEVEL, STATE_LEVEL
 from app.pipeline.totals import counties_inside
 from app.web.figures import BASE_LAYOUT, Json, plain, stepped_colours
+from app.web.mount import link_to
 from app.web.site import current_site
 from app.web.url_state import url_state
 from indicators.arrays import Floats
@@ -37,7 +38,7 @@ def map_trace(block: Map, view: View | None) -> Json:
     legend = list(block.legend)
     return dict(
         type="choropleth",
-        geojson=f"/shapes.json?{urlencode(query)}",
+        geojson=link_to(f"/shapes.json?{urlencode(query)}"),
         locations=list(block.areas),
         z=[legend.index(shade) for shade in block.shades],
         text=["<br>".join([f"<b>{plain(name)}</b>", *map(plain, rest)]) for name, *rest in block.details],

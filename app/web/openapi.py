@@ -7,6 +7,7 @@ from app.exports.export import Export, exports
 from app.observations import DISEASES
 from app.web.access.cookies import SESSION_COOKIE
 from app.web.errors import API_PATH
+from app.web.mount import link_to
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -58,7 +59,7 @@ def description() -> dict[str, Any]:
             "version": version("statepulse"),
             "description": "Published results, read-only. What is missing or withheld is null or blank, never zero.",
         },
-        "servers": [{"url": API_PATH}],
+        "servers": [{"url": link_to(API_PATH)}],
         "paths": {"/states": {"get": listing}, **tables},
         "security": [{"token": []}, {"session": []}, {}],
         "components": {

@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import secrets
 import socket
 import sys
 
@@ -12,7 +13,8 @@ from app.errors import UserError
 from app.settings import Settings
 from app.store.accounts import has_accounts
 from app.store.database import Store
-from app.web.access.gate import is_loopback
+from app.web.access.gate import has_local_user
+from app.web.access.local import KEY_PARAMETER, is_loopback
 from app.web.application import create_app
 from app.web.logs import start_logging
 from app.web.pages import pages
@@ -26,11 +28,19 @@ _OBJECTS_A_COLLECTION = 20_000
 
 
 def run_server(settings: Settings, store: Store, host: str, port: int) -> None:
-    listener = _listen(host, port, may_be_exposed=settings.public or has_accounts(store))
+    listener = _listen(
+        host, port, may_be_exposed=bool(settings.public or settings.sso) or has_accounts(store)
+    )
     start_logging(settings)
-    app = create_app(settings, store, exposed=not is_loopback(listener.getsockname()[0]))
-    shown_host = f"[{host}]" if ":" in host else host
-    print(f"StatePulse is at http://{shown_host}:{listener.getsockname()[1]}/ (Ctrl+C stops it)", flush=True)
+    exposed, key = not is_loopback(listener.getsockname()[0]), secrets.token_urlsafe(16)
+    app = create_app(settings, store, exposed, key)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    lines = [f"StatePulse is at {address}{settings.path_prefix}/ (Ctrl+C stops it)"]
+    if settings.public_url:
+        lines.append(f"Readers open {settings.public_url}/")
+    elif has_local_user(settings, store, exposed):
+        lines.append(f"To upload files or run scenarios as well, open {address}/?{KEY_PARAMETER}={key}")
+    print("\n".join(lines), flush=True)
     warm_up(app)
     gc.freeze()  # or every full collection walks all the libraries' objects, in the middle of a request
     gc.set_threshold(_OBJECTS_A_COLLECTION)

@@ -14,6 +14,7 @@ from app.web.access.gate import ACCOUNT_PATH, SIGN_IN_PATH
 from app.web.access.reader import current_reader
 from app.web.components import attributes, control, draw, draw_article, field
 from app.web.errors import explanation
+from app.web.mount import link_to, page_path
 from app.web.notices import notices_above
 from app.web.page import Page, plain_data
 from app.web.pages import pages
@@ -28,7 +29,11 @@ def layout() -> html.Div:
         control("Disease", "disease", DISEASES, None),
         field("Date", picker),
     ]
-    brand = html.A([html.Img(src="/assets/icon.svg", alt=""), "StatePulse"], href="/", className="brand")
+    brand = html.A(
+        [html.Img(src=link_to("/assets/icon.svg"), alt=""), "StatePulse"],
+        href=link_to("/"),
+        className="brand",
+    )
     masthead = html.Div(
         [brand, _account_link(), html.Div(controls, className="controls")], className="column masthead"
     )
@@ -50,12 +55,11 @@ def layout() -> html.Div:
 def _account_link() -> html.A | None:
     reader = current_reader()
     if reader.name:
-        return html.A(f"Signed in as {reader.name}", href=ACCOUNT_PATH, className="account-link")
-    return (
-        html.A("Staff sign-in", href=SIGN_IN_PATH, className="account-link")
-        if reader.role == "public"
-        else None
-    )
+        return html.A(f"Signed in as {reader.name}", href=link_to(ACCOUNT_PATH), className="account-link")
+    if reader.role == "public" or reader.lacks_key:
+        label = "Reading only" if reader.lacks_key else "Staff sign-in"
+        return html.A(label, href=link_to(SIGN_IN_PATH), className="account-link")
+    return None
 
 
 def add_callbacks(app: Dash) -> None:
@@ -75,7 +79,7 @@ def add_callbacks(app: Dash) -> None:
     )
     def route(path: str | None, search: str | None, shown: dict[str, Any] | None) -> dict[str, Any]:
         try:
-            return _route((path or "/").rstrip("/") or "/", search or "", shown or {})
+            return _route(page_path(path), search or "", shown or {})
         except UserError as error:
             notice = html.Div(html.P(explanation(error)), className="notice bad", role="alert")
             return dict.fromkeys(outputs, no_update) | {"content": [notice], "shown": {}}

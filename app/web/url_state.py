@@ -32,7 +32,8 @@ class UrlState:
 
     def href(self, path: str, **changes: str | None) -> str:
         shared = {name: self.query.get(name) for name in _SHARED} | {"state": states()[self.state].postal}
-        return f"{path}?{urlencode({name: value for name, value in (shared | changes).items() if value})}"
+        query = urlencode({name: value for name, value in (shared | changes).items() if value})
+        return f"{self.site.settings.path_prefix}{path}?{query}"
 
     def area_href(self, area: str) -> str:
         return self.href(AREA_PATH, state=states()[state_of(area)].postal, area=area)

@@ -2,6 +2,13 @@
 {
   const plainFetch = window.fetch;
   const stale = "The page was not updated.";
+  // Our own refusals are plain text. These come from a proxy in front.
+  const fromProxy = {
+    413: "The proxy in front of StatePulse refused this much data. Whoever runs it can raise its limit (client_max_body_size in nginx).",
+    502: "The proxy in front of StatePulse cannot reach it.",
+    503: "The proxy in front of StatePulse cannot reach it.",
+    504: "The proxy in front of StatePulse stopped waiting for it. The work may still finish, so reload before trying again.",
+  };
 
   const say = (text) => {
     document.querySelector(".server-said")?.remove();
@@ -20,7 +27,7 @@
     const isExplained = response.headers.get("Content-Type")?.startsWith("text/plain");
     if (response.status === 401) location.reload(); // the session has ended, so this leads to signing in
     else if (response.ok) say("");
-    else say(`${stale} ${isExplained ? await response.clone().text() : "The server failed."}`);
+    else say(`${stale} ${isExplained ? await response.clone().text() : (fromProxy[response.status] ?? "The server failed.")}`);
     return response;
   };
 

@@ -1,7 +1,8 @@
 // Controls and clicks change the URL, and the server draws what the URL asks for.
 
 const MILLISECONDS_A_DAY = 86_400_000;
-const AREA_PATH = "/area";
+const ROOT = new URL("..", document.currentScript.src).pathname.slice(0, -1); // a proxy may put us under a path
+const AREA_PATH = `${ROOT}/area`;
 
 function searchWith(changes) {
   const query = new URLSearchParams(location.search);
@@ -55,7 +56,7 @@ window.dash_clientside = {
       document.title = shown.title;
       requestAnimationFrame(() => {
         for (const link of document.querySelectorAll("#nav a")) {
-          if (link.pathname === shown.drawn_for.path) link.setAttribute("aria-current", "page");
+          if (link.pathname === ROOT + shown.drawn_for.path) link.setAttribute("aria-current", "page");
           else link.removeAttribute("aria-current");
         }
         // Drawing a page replaces its controls, and the keyboard's place would be lost with them.

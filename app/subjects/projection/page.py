@@ -24,6 +24,7 @@ from app.subjects.projection.stored import list_projections, origin_of, read_pro
 from app.subjects.projection.words import trust_blocks
 from app.web.access import changes, may_change, name_change
 from app.web.components import attributes, card, card_head, control, draw, draw_article, field
+from app.web.mount import link_to
 from app.web.page import Page, needs_results
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
@@ -51,7 +52,9 @@ def _render(url: UrlState, view: View) -> list[Any]:
             Notice("The projection in this link is not available here", "Showing the latest instead.")
         )
     chooser = control("Projection shown", "run", {each: _label(run) for each, run in runs.items()}, key)
-    link = html.A("Download the quantiles (hubverse CSV)", href=f"/projection/{projection.run.digest}.csv")
+    link = html.A(
+        "Download the quantiles (hubverse CSV)", href=link_to(f"/projection/{projection.run.digest}.csv")
+    )
     controls = [
         *([html.Div(chooser, className="toolbar")] if len(runs) > 1 else []),
         *(draw(notice, url) for notice in notices),

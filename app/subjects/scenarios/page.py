@@ -7,6 +7,7 @@ from dash.exceptions import PreventUpdate
 
 from app.errors import UserError
 from app.web.access import changes
+from app.web.mount import page_path
 from app.web.page import Page
 from app.web.url_state import UrlState
 
@@ -157,7 +158,7 @@ def _add_view_callbacks(app: Dash) -> None:
         from app.subjects.scenarios.controls import results, selection
 
         chosen = selection.selection_of(search)
-        comparison = chosen.comparison() if path.rstrip("/") == _PATH and "day" in chosen.url.query else None
+        comparison = chosen.comparison() if page_path(path) == _PATH and "day" in chosen.url.query else None
         if comparison is None or (day := results.day_number(comparison.day)) == shown:
             raise PreventUpdate
         return results.maps(comparison, chosen.url), day, day

@@ -38,6 +38,10 @@ def name_change(subject: str) -> None:
 
 
 def require_analyst() -> None:
+    if current_reader().lacks_key:
+        raise Forbidden(
+            "To change things, open the address with a key that the server printed as it started."
+        )
     if not may_change():
         raise Forbidden("Only an analyst can change things. Sign in as one.")
     if request.method in SAFE_METHODS:

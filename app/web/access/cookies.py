@@ -8,6 +8,8 @@ from flask import g, request
 from werkzeug import Response
 from werkzeug.exceptions import Forbidden
 
+from app.web.site import current_site
+
 SESSION_COOKIE = "statepulse_session"
 CSRF_COOKIE, CSRF_HEADER = "statepulse_csrf", "X-CSRFToken"
 """Dash copies the cookie into the header of each callback. Forms carry it in a field named as the cookie."""
@@ -36,11 +38,13 @@ def require_csrf_token() -> None:
 
 def set_cookie(response: Response, name: str, value: str) -> None:
     """An empty value removes it."""
+    origin = current_site().settings.public_origin or request.origin or ""
     response.set_cookie(
         name,
         value,
         max_age=None if value else 0,
-        secure=request.is_secure or (request.origin or "").startswith("https:"),
+        path=request.script_root or "/",
+        secure=request.is_secure or origin.startswith("https:"),
         httponly=name != CSRF_COOKIE,
         samesite="Lax",
     )

@@ -1,6 +1,5 @@
 """What every request passes through. A route is closed to a reader unless something here opens it."""
 
-import ipaddress
 from collections.abc import Callable
 from typing import Literal, TypeVar
 from urllib.parse import urlencode, urlsplit
@@ -12,9 +11,12 @@ from werkzeug.exceptions import BadRequest, Forbidden, Unauthorized
 from app.settings import Settings
 from app.store.accounts import account_of, has_accounts
 from app.store.database import Store
+from app.web.access import local
 from app.web.access.changing import SAFE_METHODS, require_analyst
 from app.web.access.cookies import session_key
+from app.web.access.local import is_loopback
 from app.web.access.reader import STRANGER, Reader, may_change
+from app.web.mount import link_to
 
 Route = TypeVar("Route", bound=Callable[..., object])
 Audience = Literal["anyone", "signing in", "public", "staff"]
@@ -34,7 +36,7 @@ _FRAMEWORK: dict[str, Audience] = {
 }
 MEGABYTE = 1_000_000
 _MOST_REQUEST_BYTES = 2 * MEGABYTE
-_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP", "Via")
+_LONGEST_ORIGIN = 100
 
 
 def open_to(audience: Audience) -> Callable[[Route], Route]:
@@ -45,17 +47,10 @@ def open_to(audience: Audience) -> Callable[[Route], Route]:
     return mark
 
 
-def is_loopback(host: str | None) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
-    except ValueError:
-        return False
-
-
 class Gate:
-    def __init__(self, settings: Settings, store: Store, exposed: bool) -> None:
-        """`exposed`: the server listens beyond loopback."""
-        self.settings, self.store, self.exposed = settings, store, exposed
+    def __init__(self, settings: Settings, store: Store, exposed: bool, key: str = "") -> None:
+        """`exposed`: the server listens beyond loopback. `key`: what a local user needs to change things."""
+        self.settings, self.store, self.exposed, self.key = settings, store, exposed, key
 
     def admit(self) -> Response | None:
         request.max_content_length = _MOST_REQUEST_BYTES
@@ -63,8 +58,10 @@ class Gate:
         if audience == "anyone" and request.method in SAFE_METHODS:
             return None
         self._check_host()
-        _check_origin()
+        self._check_origin()
         reader = g.reader = self._identify()
+        if reader.role == "local" and request.path == "/" and local.KEY_PARAMETER in request.args:
+            return local.take_key(self.key)
         if audience == "signing in":
             return None
         is_kept_out = reader.role == "public" and self.settings.suppress_below and audience == "staff"
@@ -79,9 +76,26 @@ class Gate:
 
     def _check_host(self) -> None:
         """Another site can point its own name at this machine, and would then count as the same origin."""
-        host, allowed = _host_name(), self.settings.allowed_hosts
-        if not (is_loopback(host) or host in allowed or (host and self.exposed and not allowed)):
-            raise BadRequest("This server does not answer to that name. Add it to the setting allowed_hosts.")
+        host, allowed = local.host_name(), self.settings.allowed_hosts
+        is_named = host in allowed or host == urlsplit(self.settings.public_url or "").hostname
+        if not (host and (is_loopback(host) or is_named or (self.exposed and not allowed))):
+            raise BadRequest(
+                "This server does not answer to that name. Set public_url, or add the name to allowed_hosts."
+            )
+
+    def _check_origin(self) -> None:
+        """Another site may link to a page here, and nothing more."""
+        if request.method in SAFE_METHODS and request.headers.get("Sec-Fetch-Mode") == "navigate":
+            return
+        origin = request.origin
+        if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") or origin == "null":
+            raise Forbidden("Requests from other sites' pages are refused.")
+        if origin is not None and origin != self.settings.public_origin and not local.names_this_host(origin):
+            raise Forbidden(
+                f"This page is at {origin[:_LONGEST_ORIGIN]}, but the server knows itself as "
+                f"{self.settings.public_url or request.host}. If a proxy stands in front of it, "
+                "whoever runs the server must set public_url to the address that readers open."
+            )
 
     def _identify(self) -> Reader:
         if request.authorization and request.authorization.type == "bearer":
@@ -92,15 +106,15 @@ class Gate:
             return Reader(account.role, account.name)
         if self.settings.public:
             return Reader("public")
-        return Reader("local") if self._is_at_this_machine() and not has_accounts(self.store) else STRANGER
+        if has_local_user(self.settings, self.store, self.exposed) and local.seems_local():
+            return Reader("local", lacks_key=bool(self.key) and not local.holds_key(self.key))
+        return STRANGER
 
-    def _is_at_this_machine(self) -> bool:
-        is_relayed = self.settings.behind_proxy or any(name in request.headers for name in _PROXY_HEADERS)
-        return (
-            not (self.exposed or is_relayed)
-            and is_loopback(request.remote_addr)
-            and is_loopback(_host_name())
-        )
+
+def has_local_user(settings: Settings, store: Store, exposed: bool) -> bool:
+    """Whether someone at this machine gets in without an account."""
+    is_shared = exposed or settings.public or settings.behind_proxy or settings.public_url
+    return not (is_shared or has_accounts(store))
 
 
 def _audience() -> Audience:
@@ -110,24 +124,8 @@ def _audience() -> Audience:
     return _FRAMEWORK.get(request.url_rule.rule) or marked  # type: ignore[return-value]
 
 
-def _host_name() -> str | None:
-    try:
-        return urlsplit(f"//{request.host}").hostname
-    except ValueError:
-        return None
-
-
-def _check_origin() -> None:
-    """Another site may link to a page here, and nothing more."""
-    is_link = request.method in SAFE_METHODS and request.headers.get("Sec-Fetch-Mode") == "navigate"
-    is_foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") or (
-        request.origin is not None and request.origin.partition("://")[2].lower() != request.host.lower()
-    )
-    if is_foreign and not is_link:
-        raise Forbidden("Requests from other sites' pages are refused.")
-
-
 def _ask_to_sign_in() -> Response:
     if request.method == "GET" and "text/html" in request.headers.get("Accept", ""):
-        return redirect(f"{SIGN_IN_PATH}?{urlencode({'next': request.full_path.removesuffix('?')})}")
+        query = urlencode({"next": request.full_path.removesuffix("?")})
+        return redirect(link_to(f"{SIGN_IN_PATH}?{query}"))
     raise Unauthorized("Sign in, or send a token from `statepulse users token`.")

@@ -14,6 +14,8 @@ class Reader:
     """`local` is at the machine itself while there are no accounts. A `stranger` may read nothing."""
     name: str = ""
     """Of the account."""
+    lacks_key: bool = False
+    """A local reader who has not opened the address with the key, and so may only read."""
 
 
 STRANGER = Reader("stranger")
@@ -24,8 +26,8 @@ def current_reader() -> Reader:
 
 
 def may_change() -> bool:
-    return current_reader().role in ("analyst", "local")
+    return current_reader().role in ("analyst", "local") and not current_reader().lacks_key
 
 
 def is_staff() -> bool:
-    return may_change() or current_reader().role == "viewer"
+    return current_reader().role in ("analyst", "local", "viewer")

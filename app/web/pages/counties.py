@@ -16,6 +16,7 @@ from app.blocks.words import capitalised, long_date, plural
 from app.briefing.counties import counties_article
 from app.web.components import card, card_foot, card_head, control, draw_article, field, graph, map_legend
 from app.web.map_figure import map_figure, map_trace
+from app.web.mount import page_path
 from app.web.page import Page, drawn_once, from_results_alone, plain_data
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
@@ -210,7 +211,7 @@ def _add_callbacks(app: Dash) -> None:
     @app.callback(output=outputs, inputs=inputs, prevent_initial_call=True)
     def follow_date(search: str, path: str, on_screen: str) -> dict[str, Any]:
         url = url_state(current_site(), search)
-        if url.view is None or path.rstrip("/") != _PATH:
+        if url.view is None or page_path(path) != _PATH:
             raise PreventUpdate
         # The default indicator depends on the date, and the one on screen must stay.
         pinned = replace(url, query={"indicator": str(on_screen)} | url.query)

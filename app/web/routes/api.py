@@ -16,6 +16,7 @@ from app.exports.formats import WRITERS
 from app.geography.areas import full_name, states
 from app.web.access.gate import open_to
 from app.web.errors import API_PATH
+from app.web.mount import link_to
 from app.web.openapi import MEDIA_TYPES, PARAMETERS, description
 from app.web.site import current_site
 from app.web.url_state import date_in_url, url_state
@@ -70,7 +71,7 @@ def download(table: str, file_format: str) -> Response:
 @routes.get("/<path:_path>")
 @open_to("public")
 def unknown(_path: str) -> NoReturn:
-    raise NotFound(f"There is no such route. {API_PATH}/openapi.json describes them.")
+    raise NotFound(f"There is no such route. {link_to(API_PATH)}/openapi.json describes them.")
 
 
 def _refuse_unknown(known: Collection[str]) -> None:

@@ -18,6 +18,7 @@ from app.store.jobs import OPEN
 from app.web.access import changes, may_change, name_change
 from app.web.access.reader import is_staff
 from app.web.components import card, card_head, draw
+from app.web.mount import link_to
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
 
@@ -50,7 +51,10 @@ def _archive_table(url: UrlState, reports: list[Archived]) -> Block:
         [
             Cell(long_date(local(url.site.settings, report.made_at)), detail=f"Report {report.id}"),
             Cell(report.headline, detail=f"Data through {long_date(report.day)}"),
-            *(Cell(suffix.upper(), href=f"/archive/{report.id}.{suffix}") for suffix in ("pdf", "html")),
+            *(
+                Cell(suffix.upper(), href=link_to(f"/archive/{report.id}.{suffix}"))
+                for suffix in ("pdf", "html")
+            ),
             Cell("Compare or rebuild", href=url.href(_PATH, disease=report.disease, report=str(report.id))),
         ]
         for report in reports
@@ -99,7 +103,9 @@ def _standing(url: UrlState, number: int) -> tuple[list[Any], bool]:
     if job is None:
         return [], False
     if job.status == "done":
-        link = html.P(html.A("Download the rebuilt report (PDF)", href=f"/archive/{number}/rebuilt.pdf"))
+        link = html.P(
+            html.A("Download the rebuilt report (PDF)", href=link_to(f"/archive/{number}/rebuilt.pdf"))
+        )
         return [draw(rebuild_verdict(job.result["same"]), url), link], False
     notice = unfinished(store, job, "rebuild", Notice("It could not be rebuilt", job.message, "bad"))
     return [draw(notice, url)], job.status in OPEN

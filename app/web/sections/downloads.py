@@ -7,6 +7,7 @@ from app.blocks.words import capitalised
 from app.exports.export import Export, exports
 from app.web.components import draw
 from app.web.errors import API_PATH
+from app.web.mount import link_to
 from app.web.routes.api import table_path
 from app.web.url_state import UrlState
 
@@ -43,6 +44,6 @@ def render(url: UrlState) -> list[Any]:
         "Results for every area", ["Table", "Measure", *_FORMATS.values()], rows, downloadable=False
     )
     heading = Heading(
-        "Downloads", f"Scripts can fetch the same tables: {API_PATH}/openapi.json describes how."
+        "Downloads", f"Scripts can fetch the same tables: {link_to(API_PATH)}/openapi.json describes how."
     )
     return [draw(block, url) for block in (heading, table)]

@@ -32,6 +32,7 @@ def test_a_past_report_is_downloaded_compared_and_rebuilt_under_a_failed_runs_al
         ]
 
     with product.serving("serve", "--no-worker") as address:
+        product.unlock(page)
         page.goto(address)
         expect(page.get_by_text("The last report run failed")).to_be_visible()
         page.get_by_role("link", name="Reports and data").click()

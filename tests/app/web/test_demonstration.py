@@ -95,7 +95,8 @@ def unreached_by_keyboard(page):
 
 
 @pytest.mark.parametrize("path", pages())
-def test_every_page_is_full_labelled_and_accessible(page, address, path):
+def test_every_page_is_full_labelled_and_accessible(page, address, department, path):
+    department.unlock(page)
     open_fully(page, address + path)
     expect(page.locator(".notice.simulated").first).to_contain_text("Simulated data")
     assert page.locator(".notice code").all_inner_texts() == []  # the command that would fill a gap
@@ -106,7 +107,8 @@ def test_every_page_is_full_labelled_and_accessible(page, address, path):
     page.wait_for_function("document.documentElement.scrollWidth === 390")
 
 
-def test_the_scenario_editor_is_accessible(page, address):
+def test_the_scenario_editor_is_accessible(page, address, department):
+    department.unlock(page)
     open_fully(page, f"{address}/scenarios?edit=s1")
     expect(page.get_by_role("button", name="Run")).to_be_visible()
     assert serious_faults(page) == []
@@ -128,7 +130,8 @@ def test_the_account_pages_are_accessible(page, product):
         assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-def test_every_scenario_has_been_run(page, address):
+def test_every_scenario_has_been_run(page, address, department):
+    department.unlock(page)
     names = list(STUDY_SCENARIOS)
     for first in range(0, len(names), 4):
         chosen = names[first : first + 4]

@@ -18,6 +18,7 @@ from app.subjects.scenarios.maps import county_maps
 from app.subjects.scenarios.queue import Progress
 from app.web.access import may_change
 from app.web.components import attributes, card, card_head, draw, draw_article, field
+from app.web.mount import link_to
 from app.web.url_state import UrlState
 
 _EPOCH = pd.Timestamp(0)
@@ -92,7 +93,7 @@ def _downloads(comparison: Comparison) -> Any:
     for each in comparison.runs:
         stored = {*each.tables, *([names.COUNTY_AGE_DAILY] if each.run.is_complete else [])}
         links = [
-            html.Li(html.A(label, href=f"/download/scenarios/{each.key}/{table}.csv?state={postal}"))
+            html.Li(html.A(label, href=link_to(f"/download/scenarios/{each.key}/{table}.csv?state={postal}")))
             for table, label in _DOWNLOADS.items()
             if table in stored
         ]

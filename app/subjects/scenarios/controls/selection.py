@@ -11,6 +11,7 @@ from app.subjects.scenarios.facts import StateFacts
 from app.subjects.scenarios.queue import Progress, progress_of
 from app.subjects.scenarios.request import Request
 from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS
+from app.web.mount import link_to
 from app.web.site import current_site
 from app.web.url_state import UrlState, url_state
 
@@ -87,7 +88,7 @@ class Selection:
         return self.url.href(PATH, **({name: self.url.query.get(name) for name in (*SLOTS, EDIT)} | changes))
 
     def search(self, **changes: str | None) -> str:
-        return self.href(**changes).removeprefix(PATH)
+        return self.href(**changes).removeprefix(link_to(PATH))
 
 
 def selection_of(search: str | None) -> Selection:

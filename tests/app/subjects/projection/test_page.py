@@ -8,6 +8,7 @@ def test_a_projection_is_run_by_the_worker_shown_and_downloaded(product, page):
     product.write("settings.toml", 'state = "DE"\nschedule = false')
     product.publish(product.write("cases.csv", plain_counts(dict.fromkeys(DELAWARE, np.full(42, 130)))))
     with product.serving() as address:
+        product.unlock(page)
         page.goto(f"{address}/projection?date=2020-03-20")
         expect(page.get_by_text("cases cover under 4 weeks")).to_be_visible()
         page.goto(f"{address}/projection")

@@ -13,6 +13,7 @@ def figures_in(page, title):
 
 def test_edit_run_compare_and_reload(product, page):
     with product.serving() as address:
+        product.unlock(page)
         page.goto(f"{address}/scenarios?state=DE&fourth=none")
         expect(page.locator("h1")).to_contain_text("no results yet for these scenarios in Delaware")
         page.get_by_role("group", name="Copy and edit").get_by_role("button").click()

@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from oidc_provider_mock import run_server_in_thread
 
 from app.store.accounts import add_account
 from tests.app.web.access.readers import PASSWORD, Installation
@@ -35,3 +36,10 @@ def open_site(product, _published):
 def site(product, _published):
     """The same, with the analyst ana and the viewer vic."""
     return _copy(product, _published / "with-accounts")
+
+
+@pytest.fixture(scope="module")
+def provider():
+    """The address of an OpenID Connect provider on loopback."""
+    with run_server_in_thread(require_nonce=True) as server:
+        yield f"http://localhost:{server.server_port}"

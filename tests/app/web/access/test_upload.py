@@ -158,6 +158,7 @@ def test_an_analyst_maps_columns_in_a_browser_and_the_choice_is_kept(open_site, 
 
     product, preview = open_site.product, page.locator("#upload-preview")
     with product.serving() as address:
+        product.unlock(page)
         page.goto(f"{address}/data?state=DE")
         page.locator("#upload input[type=file]").set_input_files(product.write("ours.csv", table(5)))
         expect(preview).to_contain_text("Nothing was stored")
