@@ -2,7 +2,7 @@
 
 from app.blocks import Article, Block, Notice, Tiles
 from app.blocks.maps import MapIndicator, Mapped, stale_map_notice
-from app.blocks.palette import NO_DATA, STALLED
+from app.blocks.palette import NO_DATA, STALLED, WITHHELD
 from app.blocks.topic import topics
 from app.blocks.view import View
 from app.blocks.words import counted, joined, long_date, number, uncapitalised
@@ -18,6 +18,9 @@ def counties_article(view: View, indicator: MapIndicator, mapped: Mapped) -> Art
     level, through, shades = mapped.map.level, mapped.map.credit.through, mapped.classed["shade"]
     noun, total = view.noun(level), len(shades)
     rows = mapped.rows[shades.reindex(mapped.rows.index) != NO_DATA]
+    withheld = mapped.map.counts().get(WITHHELD, 0)
+    if rows.empty and withheld:
+        return Article(f"This figure is withheld for {counted(withheld, noun)}, and no other has it.")
     if rows.empty or through is None:
         return Article(
             f"No {noun} in {view.state_name} has this figure by {long_date(view.day)}.",
@@ -28,11 +31,13 @@ def counties_article(view: View, indicator: MapIndicator, mapped: Mapped) -> Art
     of_all = (
         f"of {view.state_name}'s {counted(total, noun)}"
         if whole
-        else f"of the {counted(len(rows), noun)} with data"
+        else f"of the {counted(len(rows), noun)} {'shown' if withheld else 'with data'}"
     )
     lede = [f"Data through {long_date(through)}."]
-    if not whole:
-        lede.append(f"There are no data for {counted(total - len(rows), noun)}.")
+    if withheld:
+        lede.append(f"Figures for {counted(withheld, noun)} are withheld.")
+    if missing := total - len(rows) - withheld:
+        lede.append(f"There are no data for {counted(missing, noun)}.")
     if stalled := mapped.map.counts().get(STALLED):
         lede.append(f"{counted(stalled, noun)} may not be reporting.")
     if thin := sum(shade.is_thin for shade in shades):

@@ -1,6 +1,7 @@
 """The `statepulse` command. Commands import what they need when they run, so that `--help` is quick."""
 
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -10,6 +11,7 @@ from typing import Annotated
 import typer
 
 from app.cli import archive, backup, check, data, results, serving, users, worker
+from app.cli.output import unprintable
 from app.declaring import declared
 from app.errors import UserError
 from app.priority import yield_to_readers
@@ -61,3 +63,7 @@ def main() -> None:
     except UserError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(1)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        sys.exit(f"Error: {unprintable(error)}")

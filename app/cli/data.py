@@ -103,7 +103,7 @@ def loads() -> None:
 def withdraw(
     number: Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="From `statepulse loads`.")],
 ) -> None:
-    """Stop using a wrong load. Its record stays, and the file can be loaded again."""
+    """Stop using a wrong load. It can be loaded again. A line list's rows stay until `statepulse erase`."""
     from app.store.loads import withdraw_load
 
     withdrawn = withdraw_load(open_store()[1], number)

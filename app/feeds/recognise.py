@@ -142,11 +142,16 @@ def _unknown(sheet: Sheet, options: ReadOptions) -> UnknownLayout:
 
 
 def begins_with_titles(sheet: Sheet) -> bool:
-    """The first row is all words, with no date, and one of them stands above nothing but figures."""
+    """The first row is all words, none of them a value, and one stands above nothing but numbers."""
     first, *below = (sheet.row(row) for row in range(min(len(sheet.cells), _ROWS_COMPARED)))
     all_words = not any(
         title.casefold() in MISSING or re.search(r"\d|^unk", title, re.IGNORECASE)
         for title in first[:_TITLES_SHOWN]
     )
-    above_figures = any(all(cell[:1].isdigit() for cell in column) for column in zip(*below, strict=True))
-    return all_words and above_figures and not any(map(looks_like_date, first))
+    columns = list(zip(*below, strict=True))
+    above_numbers = any(
+        all(cell[:1].isdigit() and (cell.isdigit() or not looks_like_date(cell)) for cell in column)
+        for column in columns
+    )
+    recurs = any(title and title in column for title, column in zip(first, columns, strict=False))
+    return all_words and above_numbers and not recurs and not Header(first).may_be_a_person

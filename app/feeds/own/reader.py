@@ -113,8 +113,9 @@ def _refuse_doubts(table: Table, guess: Guess) -> None:
     if not guess.has_figures or not guess.has_dates:
         lacking = "its dates" if guess.has_figures else "cases, deaths, visits, tests, admissions or beds"
         titles = few([title for title in table.header.titles if title])
+        seen = "" if table.header.may_be_a_person else f" Its columns begin {titles}."
         cause = (
-            f"its layout is not known: no column is plainly that of {lacking}. Its columns begin {titles}. "
+            f"its layout is not known: no column is plainly that of {lacking}.{seen} "
             "Name them with --mapping; see docs/input-files.md."
         )
         raise UnknownLayout(table.name, cause)

@@ -23,6 +23,8 @@ _NOTE = re.compile(
 _MARKED_NOTE = re.compile(r"[*†‡§¶]+ ?\S+ \S|(foot)?notes?\b|(data )?sources?:|disclaimer", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#+[A-Z/0]*[!?]?", re.IGNORECASE)
 _DATE_BESIDE_WORDS = re.compile(r"\d{1,4}[-/._]\d\d?[-/._]\d{1,4}|(?:19|20)\d{6}")
+_SEXES = {"male", "female", "m", "f"}
+_ANSWERS = {"yes", "no", "true", "false", "pending", "refused", "alive", "dead", "inconclusive"}
 _QUOTED_LENGTH = 60
 _ROWS_ABOVE_HEADER = 30
 _MOST_CLOSING_TOTALS = 2
@@ -60,6 +62,12 @@ class Header:
         """The same for the same titles in any order, whichever dates have a column."""
         keys = {column_key(title.replace(date_in_title(title), "")) for title in self.titles}
         return hashlib.sha256(" ".join(sorted(keys - {""})).encode()).hexdigest()[:16]
+
+    @property
+    def may_be_a_person(self) -> bool:
+        """Whether it reads as the first record of a list without a header, and so must not be quoted."""
+        keys = set(self.keys)
+        return len(keys & _SEXES) == 1 or bool(keys & _ANSWERS) or any(map(looks_like_date, self.titles))
 
     def has(self, *names: str) -> bool:
         return all(column_key(name) in self.keys for name in names)

@@ -141,10 +141,11 @@ def test_a_stopped_backup_leaves_nothing_past_the_next(product, tmp_path, stop, 
 
 
 @only_sqlite
-def test_printing_to_a_full_disk_is_one_line(product):
+@pytest.mark.parametrize("arguments", ["export trajectory --state DE", "loads"])
+def test_printing_to_a_full_disk_is_one_line(product, arguments):
     days = "".join(f"2020-06-{day:02},Kent,50\n" for day in range(1, 21))
     product.publish(product.write("cases.csv", f"date,county,new_cases\n{days}"), "--state", "DE")
-    command = product.command("export", "trajectory", "--state", "DE")
+    command = product.command(*arguments.split())
     with Path("/dev/full").open("wb") as full:
         ended = subprocess.run(
             command, env=product.environment(), stdout=full, stderr=subprocess.PIPE, text=True, check=False
