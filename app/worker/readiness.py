@@ -215,7 +215,7 @@ class _Checks:
         if not (url or settings.behind_proxy):
             yield OK, "None is set. Behind one, set public_url."
             return
-        if self._store and not (settings.public or has_accounts(self._store)):
+        if self._store and not (settings.public or settings.sso or has_accounts(self._store)):
             yield PROBLEM, "Nobody can sign in. Add an account with `statepulse users add`."
         if not url:
             yield NOTE, "Set public_url to the address that readers open, so that it can be tried."
