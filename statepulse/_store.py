@@ -177,7 +177,8 @@ class Store:
         """Published results, with the rows and columns of `statepulse export`.
 
         Args:
-            name: `trajectory`, `trends`, `capacity`, `rt`, `weekly` or `summary`.
+            name: `trajectory`, `trends`, `capacity`, `rt`, `onsets`, `delays`, `pairs`, `sensitivity`,
+                `weekly` or `summary`.
             state: The state, with its counties and regions. By default the setting `state`.
             measure: Such as `cases` or `deaths`. By default the table's first.
             disease: By default the first with results.

@@ -12,6 +12,7 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, PydanticBaseSetti
 from app.errors import UserError
 from app.geography.areas import find_state
 from app.settings.access import AccessSettings
+from app.settings.policy import PolicySettings
 from app.settings.projection import ProjectionSettings
 from app.settings.unattended import UnattendedSettings
 
@@ -37,7 +38,7 @@ class _Environment(EnvSettingsSource):
         return found
 
 
-class Settings(BaseSettings, AccessSettings, ProjectionSettings, UnattendedSettings):
+class Settings(BaseSettings, AccessSettings, PolicySettings, ProjectionSettings, UnattendedSettings):
     model_config = SettingsConfigDict(
         env_prefix="STATEPULSE_",
         env_nested_delimiter="__",

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.transmission import cori
-from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_caveat
+from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_caveat, only_few_cases
 from indicators.transmission.parameters import DEFAULTS, TransmissionParameters
 from indicators.transmission.truncation import correct
 from indicators.transmission.wallinga_teunis import wallinga_teunis
@@ -29,7 +29,8 @@ def rt_from_counts(counts: ArrayLike, *, by_onset: bool, parameters: Transmissio
     curves = _Curves(given, parameters.incomplete_onset_days if by_onset else 0, parameters)
     instant, category = _instant(curves, parameters)
     cases = np.where(curves.unknown_in_window, np.nan, curves.cases)
-    return Rt(_case(curves, parameters), instant, cases, category)
+    case, only_few = _case(curves, parameters)
+    return Rt(case, instant, cases, category, only_few)
 
 
 class _Curves:
@@ -75,7 +76,7 @@ def _instant(curves: _Curves, parameters: TransmissionParameters) -> tuple[RtSer
     return series, cori.categorise(shape, rate, caveat == Caveat.NONE, parameters)
 
 
-def _case(curves: _Curves, parameters: TransmissionParameters) -> RtSeries:
+def _case(curves: _Curves, parameters: TransmissionParameters) -> tuple[RtSeries, Booleans]:
     longest = parameters.interval.longest_days
     # A window's cases compete for the same secondary cases with those up to this long before it.
     days_before = parameters.look_back_days - 1
@@ -88,17 +89,18 @@ def _case(curves: _Curves, parameters: TransmissionParameters) -> RtSeries:
         np.where(provisional, recent, values)
         for values, recent in zip(plain, _correct_recent(curves, parameters), strict=True)
     )
-    caveat = highest_caveat(
-        {
-            Caveat.NEGATIVE_COUNT: near(curves.altered, days_before, longest),
-            Caveat.SERIES_START: curves.early,
-            Caveat.INCOMPLETE: provisional & np.isnan(corrected),
-            Caveat.IMPLAUSIBLE: np.fmax(mean, corrected) > parameters.largest_plausible_rt,
-            Caveat.FEW_CASES: curves.cases < parameters.fewest_cases,
-            Caveat.MISSING_DAYS: missing,
-        }
+    caveats = {
+        Caveat.NEGATIVE_COUNT: near(curves.altered, days_before, longest),
+        Caveat.SERIES_START: curves.early,
+        Caveat.INCOMPLETE: provisional & np.isnan(corrected),
+        Caveat.IMPLAUSIBLE: np.fmax(mean, corrected) > parameters.largest_plausible_rt,
+        Caveat.FEW_CASES: curves.cases < parameters.fewest_cases,
+        Caveat.MISSING_DAYS: missing,
+    }
+    series = RtSeries(
+        mean, lower, upper, corrected, corrected_lower, corrected_upper, provisional, highest_caveat(caveats)
     )
-    return RtSeries(mean, lower, upper, corrected, corrected_lower, corrected_upper, provisional, caveat)
+    return series, only_few_cases(caveats, corrected)
 
 
 def _correct_recent(curves: _Curves, parameters: TransmissionParameters) -> Floats:

@@ -59,13 +59,15 @@ class Rt:
     """`case` is the number infected by each case of a window; `instant` is Cori's estimate.
 
     `cases` (in the window) and `category` (`Growth` codes, from the corrected `instant`) are areas × days.
-    A window whose `instant` has a caveat has no category.
+    A window whose `instant` has a caveat has no category. `only_few` marks the windows whose `case` estimate
+    has no fault but its few cases: it may be shown with its interval, which from counts must be `widened`.
     """
 
     case: RtSeries
     instant: RtSeries
     cases: Floats
     category: Integers
+    only_few: Booleans | None = None
 
     def to_frame(self, areas: Sequence[str], first_day: date) -> pd.DataFrame:
         """One row for each measure, area and date, with codes as lower-case words and NONE as missing."""
@@ -90,6 +92,12 @@ class Rt:
 
 def _words(codes: Integers, kind: type[IntEnum]) -> pd.Categorical:
     return pd.Categorical.from_codes(codes.ravel() - 1, [member.name.lower() for member in kind if member])
+
+
+def only_few_cases(conditions: dict[Caveat, Booleans], estimate: Floats) -> Booleans:
+    """Where there is an estimate, and few cases are its one caveat."""
+    others = highest_caveat({each: holds for each, holds in conditions.items() if each != Caveat.FEW_CASES})
+    return conditions[Caveat.FEW_CASES] & (others == Caveat.NONE) & ~np.isnan(estimate)
 
 
 def highest_caveat(conditions: dict[Caveat, Booleans]) -> Integers:

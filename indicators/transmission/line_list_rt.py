@@ -190,4 +190,5 @@ def _stack(estimates: Sequence[Rt], start: int) -> Rt:
         series([estimate.instant for estimate in estimates]),
         stacked(estimates, "cases"),
         stacked(estimates, "category"),
+        stacked(estimates, "only_few"),
     )

@@ -34,9 +34,10 @@ class Kernel:
         return Kernel(self.weights[::-1].copy(), -int(self.lags[-1]))
 
     def with_negative_intervals(self, share: float, longest: int) -> "Kernel":
-        """Move a share of the weight to −`longest`…−1 days, mirroring that of 1…`longest` days."""
-        mirrored = self.at(np.arange(longest, 0, -1))
-        weights = np.concatenate([share * mirrored / mirrored.sum(), [0.0], (1 - share) * self.weights])
+        """Reverse a share of the intervals of 1…`longest` days. Longer ones leave no doubt of the order."""
+        moved = np.where(self.lags <= longest, share * self.weights, 0.0)
+        mirrored = share * self.at(np.arange(longest, 0, -1))
+        weights = np.concatenate([mirrored, [0.0], self.weights - moved])
         return Kernel(weights, -longest)
 
 

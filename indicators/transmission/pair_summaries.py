@@ -1,9 +1,9 @@
-"""Serial intervals of linked pairs: the appendix's Tables 3 and 4 and its Figure 1."""
+"""Serial intervals of linked pairs: the appendix's Tables 3 and 4 and its Figures 1 and 7."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
-from itertools import pairwise
+from datetime import date, timedelta
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -44,14 +44,10 @@ def serial_intervals(
     Periods are calendar months unless `period_starts` divides them. `residence` names each area's class,
     such as metropolitan or not. Imputed onsets are never used.
     """
-    pairs = pd.concat(
-        [line_list.pairs.assign(link="named"), _outbreak_pairs(line_list).assign(link="outbreak")],
-        ignore_index=True,
-    )
-    days = (pairs["secondary_onset"] - pairs["primary_onset"]).dt.days
-    longest = parameters.interval.longest_days
+    pairs = _all_pairs(line_list)
+    days, longest = pairs["days"], parameters.interval.longest_days
     left_out = {"unknown_onset": days.isna(), "too_short": days < 1, "too_long": days > longest}
-    used = pairs.assign(days=days)[days.between(1, longest)].reset_index(drop=True)
+    used = _usable(pairs, parameters)
     primary = line_list.cases.reindex(used["primary"]).reset_index(drop=True)
     groupings = {
         **dict(_traits(primary)),
@@ -69,6 +65,93 @@ def serial_intervals(
         for group, sample in used["days"].groupby(groups, observed=True)
     ]
     samples.append(("total", "all", used["days"]))
+    fits, table, histogram = _fitted(samples, parameters)
+    counts = {reason: int(found.sum()) for reason, found in left_out.items()}
+    return SerialIntervals(fits[-1], table, histogram, _people(line_list, pairs, parameters), counts)
+
+
+def every_period(
+    line_list: LineList, starts: Sequence[date], parameters: TransmissionParameters = DEFAULTS
+) -> tuple[list[date], pd.DataFrame, pd.DataFrame]:
+    """The `starts` that have pairs on both sides, and the fits of every period that some of them can bound.
+
+    The frames are like the `table` and `histogram` of `SerialIntervals`, and `period_names` picks from them.
+    """
+    used = _usable(_all_pairs(line_list), parameters)
+    onsets = used["primary_onset"]
+    cuts = [day for day in sorted(set(starts)) if 0 < (onsets < pd.Timestamp(day)).sum() < len(used)]
+    position = pd.DatetimeIndex(cuts).as_unit("s").searchsorted(onsets, side="right")
+    edges = [None, *cuts, None]
+    samples = [
+        ("period", _period_name(start, end), used["days"][(position >= first) & (position < last)])
+        for (first, start), (last, end) in combinations(enumerate(edges), 2)
+        if start or end
+    ]
+    return cuts, *_fitted([*samples, ("total", "all", used["days"])], parameters)[1:]
+
+
+def period_names(starts: Sequence[date]) -> list[str]:
+    """In order, of the periods into which one or more dates divide time. Each date begins a period."""
+    return [_period_name(start, end) for start, end in pairwise([None, *sorted(set(starts)), None])]
+
+
+def _period_name(start: date | None, end: date | None) -> str:
+    if start is None:
+        return f"before {end:%Y-%m-%d}"
+    return f"{start:%Y-%m-%d} to {end - timedelta(days=1):%Y-%m-%d}" if end else f"from {start:%Y-%m-%d}"
+
+
+def with_reversed_pairs(line_list: LineList, parameters: TransmissionParameters = DEFAULTS) -> pd.DataFrame:
+    """The appendix's Figure 7: the pairs as `recorded`, and with a share of the closest ones `reversed`.
+
+    One row for each `analysis` and number of `days`: `pairs`, the `empirical` and `fitted` share with at most
+    so many whole days, and the fit's `mean`, `p10`, `p90`, `shape` and `scale`. The gamma is that of the days
+    plus `shift`. Empty with too few pairs.
+    """
+    reach, longest = parameters.longest_negative_days, parameters.interval.longest_days
+    days = np.arange(-reach, longest + 1)
+    sample = _usable(_all_pairs(line_list), parameters)["days"].to_numpy(int)
+    recorded = np.bincount(sample + reach, minlength=len(days))
+    # Pairs with the same interval are alike, so none is drawn. Rounding the running total keeps the share.
+    close = np.where(days <= reach, recorded, 0)
+    moved = np.diff(np.rint(parameters.negative_share * close.cumsum()).astype(int), prepend=0)
+    swapped = recorded - moved
+    swapped[:reach] = np.pad(moved, (0, reach))[2 * reach : reach : -1]
+    frames = []
+    for analysis, pairs, shift in (("recorded", recorded, 0), ("reversed", swapped, reach + 1)):
+        fit = _fit(pd.Series(np.repeat(days + shift, pairs)), parameters)
+        if fit is None:
+            return pd.DataFrame()
+        described = np.subtract(_describe(fit), [shift, shift, shift, 0, 0])
+        columns = {
+            "analysis": analysis,
+            "days": days,
+            "pairs": pairs,
+            "empirical": pairs.cumsum() / pairs.sum(),
+            "fitted": scipy.stats.gamma.cdf(days + shift + 0.5, fit.shape, scale=fit.scale),
+        }
+        frames.append(
+            pd.DataFrame(columns | dict(zip(_FIT_COLUMNS, described, strict=True)) | {"shift": shift})
+        )
+    return pd.concat(frames, ignore_index=True)
+
+
+def _all_pairs(line_list: LineList) -> pd.DataFrame:
+    pairs = pd.concat(
+        [line_list.pairs.assign(link="named"), _outbreak_pairs(line_list).assign(link="outbreak")],
+        ignore_index=True,
+    )
+    return pairs.assign(days=(pairs["secondary_onset"] - pairs["primary_onset"]).dt.days)
+
+
+def _usable(pairs: pd.DataFrame, parameters: TransmissionParameters) -> pd.DataFrame:
+    return pairs[pairs["days"].between(1, parameters.interval.longest_days)].reset_index(drop=True)
+
+
+def _fitted(
+    samples: Sequence[tuple[str, str, pd.Series]], parameters: TransmissionParameters
+) -> tuple[list[SerialInterval | None], pd.DataFrame, pd.DataFrame]:
+    """From each variable, group and its intervals: the fits, their table, and the periods' histograms."""
     fits = [_fit(sample, parameters) for _, _, sample in samples]
     table = pd.DataFrame(
         [
@@ -79,14 +162,13 @@ def serial_intervals(
     )
     histogram = pd.concat(
         [
-            _histogram(group, sample, fit, longest)
+            _histogram(group, sample, fit, parameters.interval.longest_days)
             for (variable, group, sample), fit in zip(samples, fits, strict=True)
             if variable == "total" or (variable == "period" and fit)
         ],
         ignore_index=True,
     )
-    counts = {reason: int(found.sum()) for reason, found in left_out.items()}
-    return SerialIntervals(fits[-1], table, histogram, _people(line_list, pairs, parameters), counts)
+    return fits, table, histogram
 
 
 def _outbreak_pairs(line_list: LineList) -> pd.DataFrame:
@@ -126,12 +208,9 @@ def _periods(onsets: pd.Series, starts: Sequence[date] | None) -> pd.Series:
     if not starts:
         return onsets.dt.strftime("%Y-%m")
     edges = pd.DatetimeIndex(sorted(set(starts)))
-    labels = [
-        f"before {edges[0]:%Y-%m-%d}",
-        *(f"{start:%Y-%m-%d} to {end - pd.Timedelta(days=1):%Y-%m-%d}" for start, end in pairwise(edges)),
-        f"from {edges[-1]:%Y-%m-%d}",
-    ]
-    return pd.Series(pd.Categorical.from_codes(edges.searchsorted(onsets, side="right"), labels))
+    return pd.Series(
+        pd.Categorical.from_codes(edges.searchsorted(onsets, side="right"), period_names(starts))
+    )
 
 
 def _fit(days: pd.Series, parameters: TransmissionParameters) -> SerialInterval | None:

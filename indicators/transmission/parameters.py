@@ -143,7 +143,7 @@ class TransmissionParameters:
     growth: GrowthThresholds = GrowthThresholds()
 
     # The appendix's sensitivity analysis
-    negative_share: float = 0.10
+    negative_share: float = 0.10  # of the pairs that are at most `longest_negative_days` apart
     longest_negative_days: int = 3
 
     # Ours, from here on

@@ -9,7 +9,7 @@ from indicators.arrays import Booleans, Floats, Integers
 from indicators.transmission import cori
 from indicators.transmission.chain import Draws, split_r_hat
 from indicators.transmission.delay_change import COMPARED_DAYS
-from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_caveat
+from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_caveat, only_few_cases
 from indicators.transmission.matrix import Kernel
 from indicators.transmission.parameters import TransmissionParameters
 from indicators.transmission.truncation import correct, seen_share
@@ -53,9 +53,9 @@ class Summariser:
             Caveat.FEW_CASES: few,
             Caveat.DELAYS_CHANGED: np.full(len(few), delays_changed),
         }
-        case = self._case(areas, onsets, cases, infections, caveats)
+        case, only_few = self._case(areas, onsets, cases, infections, caveats)
         instant, category = self._instant(onsets, draws.known_imports[areas].sum(axis=0), caveats)
-        return Rt(case, instant, cases.mean(axis=0), category), np.where(few, np.nan, r_hat)
+        return Rt(case, instant, cases.mean(axis=0), category, only_few), np.where(few, np.nan, r_hat)
 
     def _case(
         self,
@@ -64,7 +64,7 @@ class Summariser:
         cases: Floats,
         infections: Floats,
         caveats: dict[Caveat, Booleans],
-    ) -> RtSeries:
+    ) -> tuple[RtSeries, Booleans]:
         parameters, kernel, provisional = self._parameters, self._draws.kernel, self._case_provisional
         window, curve, size = parameters.window_days, onsets.mean(axis=0), cases.mean(axis=0)
         size[size < _HALF_A_CASE] = np.nan
@@ -113,7 +113,7 @@ class Summariser:
         recent_rate[empty | (seen < parameters.least_seen_share) | (not self._coverage.measured)] = np.nan
 
         few = caveats[Caveat.FEW_CASES] | (local.mean(axis=0) < parameters.fewest_cases)
-        series = _series(
+        series, _ = _series(
             cori.summarise(shape, rate, parameters),
             cori.summarise(recent_shape, recent_rate, parameters),
             provisional,
@@ -159,23 +159,24 @@ def _series(
     provisional: Booleans,
     caveats: dict[Caveat, Booleans],
     parameters: TransmissionParameters,
-) -> RtSeries:
+) -> tuple[RtSeries, Booleans]:
+    """Also the windows whose one caveat is few cases."""
     corrected = np.where(provisional, recent, plain)
     # Cases with a wrong onset are also missing from their true day, which may be well before their report.
     in_reach = np.arange(len(provisional)) >= len(provisional) - provisional.sum() - COMPARED_DAYS
     changed = caveats[Caveat.DELAYS_CHANGED] & in_reach & ~np.isnan(corrected[0])
     corrected[:, changed] = np.nan
-    caveat = highest_caveat(
-        {
-            **caveats,
-            Caveat.DELAYS_CHANGED: changed & ~caveats[Caveat.FEW_CASES],
-            Caveat.INCOMPLETE: provisional & np.isnan(corrected[0]),
-            Caveat.IMPLAUSIBLE: np.fmax(plain[0], corrected[0]) > parameters.largest_plausible_rt,
-        }
-    )
-    return RtSeries(
+    caveats = {
+        **caveats,
+        Caveat.DELAYS_CHANGED: changed & ~caveats[Caveat.FEW_CASES],
+        Caveat.INCOMPLETE: provisional & np.isnan(corrected[0]),
+        Caveat.IMPLAUSIBLE: np.fmax(plain[0], corrected[0]) > parameters.largest_plausible_rt,
+    }
+    caveat = highest_caveat(caveats)
+    series = RtSeries(
         plain[0], plain[1], plain[2], corrected[0], corrected[1], corrected[2], provisional, caveat
     )
+    return series, only_few_cases(caveats, corrected[0])
 
 
 def _pool(shape: Floats, rate: Floats, extra_relative_sd: Floats | float) -> tuple[Floats, Floats]:

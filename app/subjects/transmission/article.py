@@ -8,7 +8,9 @@ from app.observations import COUNTY_LEVEL, COVID
 from app.subjects.transmission import pairs, results, sections
 from app.subjects.transmission.charts import policy_table
 from app.subjects.transmission.compute import FAILED, NO_INTERVAL, OUT_OF_DATE
-from app.subjects.transmission.maps import GROWTH_MAP, RT_MAP
+from app.subjects.transmission.interval_used import used_blocks
+from app.subjects.transmission.maps import CASE_MAP, GROWTH_MAP
+from app.subjects.transmission.periods import Starts
 from app.subjects.transmission.robustness import robustness_section
 from app.subjects.transmission.summary import finding, tiles
 from app.subjects.transmission.tables.names import INSTANT
@@ -34,7 +36,7 @@ _KINDS = {
 }
 
 
-def transmission_article(view: View) -> Article:
+def transmission_article(view: View, starts: Starts = None) -> Article:
     state, facts = view.state, results.list_facts(view)
     unused = (
         [Notice("The line list was not used", _UNUSED[facts["unused"]])]
@@ -58,12 +60,13 @@ def transmission_article(view: View) -> Article:
             *sections.chart_blocks(view, state),
             *policy_table(view, state),
         ]
+    blocks += used_blocks(view)
     if facts is None:
         text = "A line list adds imputed onsets, serial intervals, delays and sensitivity analyses."
         blocks.append(Notice("No line list", text, "neutral", _LOAD))
     elif not unused:
         credit = pairs.list_credit(view)
-        blocks += [*pairs.interval_section(view, credit), *pairs.delay_section(view, credit)]
+        blocks += [*pairs.interval_section(view, credit, starts), *pairs.delay_section(view, credit)]
         blocks += robustness_section(view, facts)
     headline, *rest = finding(view, state) or [
         f"{view.state_name} has no current estimate of Rt on {long_date(view.day)}."
@@ -100,7 +103,7 @@ def _maps(view: View, level: str) -> list[Block]:
     areas, noun = view.areas_at(level), view.noun(level)
     if view.latest(results.SERIES[INSTANT], areas).empty or not is_divided(view, level):
         return []
-    growth, value = (state_map(view, indicator, level) for indicator in (GROWTH_MAP, RT_MAP))
+    growth, value = (state_map(view, indicator, level) for indicator in (GROWTH_MAP, CASE_MAP))
     with_data = " with data" * (len(growth.rows) < len(growth.classed))
     detail = GROWTH_MAP.headline(growth.rows, f"of {counted(len(growth.rows), noun)}{with_data}")
     kinds = results.sources(view)["kind"].reindex(areas).value_counts()

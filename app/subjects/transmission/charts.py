@@ -1,14 +1,17 @@
 """One area's epidemic curve and reproduction numbers, with the policy dates."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from app.blocks import Band, Bars, Chart, Event, Layer, Level, Line, Period, Strip, Table
-from app.blocks.palette import ACCENT, NO_DATA, STALLED, WARM, WARM_PALE
+from app.blocks.palette import ACCENT, MUTED, NO_DATA, SERIES, STALLED, WARM, WARM_PALE
 from app.blocks.view import View
 from app.blocks.words import long_date
 from app.subjects.transmission import results
 from app.subjects.transmission.tables import names as tables
 from app.subjects.transmission.tables.names import CASE, INSTANT
+from indicators.transmission.parameters import DEFAULTS
 
 _DATED_BY = {
     results.LINE_LIST: "date of symptom onset",
@@ -76,8 +79,8 @@ def _provisional(name: str, rows: pd.DataFrame) -> list[Period]:
     return [Period(name, days[0], days[-1], results.STILL_FILLING)] if len(days) else []
 
 
-def curve_chart(view: View, area: str) -> Chart:
-    rows, kind = history(view, INSTANT, area), results.sources(view).at[area, "kind"]
+def curve_chart(view: View, area: str, days: int = _MOST_DAYS) -> Chart:
+    rows, kind = history(view, INSTANT, area).tail(days), results.sources(view).at[area, "kind"]
     layers: list[Layer] = [*_provisional("Still being reported", rows)]
     layers.append(
         Bars("Onset recorded" if kind == results.LINE_LIST else "Cases", rows.index, rows["observed"])
@@ -93,18 +96,29 @@ def curve_chart(view: View, area: str) -> Chart:
     )
 
 
+def _few_cases(rows: pd.DataFrame) -> list[Line]:
+    """It reaches the weeks on either side, so that the curve is unbroken."""
+    is_few = results.rests_on_few(rows)
+    joined_up = is_few | is_few.shift(1, fill_value=False) | is_few.shift(-1, fill_value=False)
+    name = f"From under {DEFAULTS.fewest_cases} cases a week"
+    return [Line(name, rows.index, rows["estimate"].where(joined_up), MUTED, "thin")] if is_few.any() else []
+
+
 def rt_chart(view: View, measure: str, area: str) -> Chart | None:
     rows = history(view, measure, area)
     if rows["estimate"].isna().all():
         return None
-    days, recent = rows.index, rows["estimate"].where(rows["provisional"])
+    days, sound = rows.index, rows["estimate"].where(rows["caveat"].isna())
+    recent = sound.where(rows["provisional"])
     layers: list[Layer] = [
         *_provisional("Provisional", rows),
         Band(results.INTERVAL, days, rows["estimate_lower"], rows["estimate_upper"]),
-        Line(results.NAMES[measure], days, rows["estimate"].mask(rows["provisional"])),
+        *_few_cases(rows),
     ]
+    if sound.notna().any():
+        layers.append(Line(results.NAMES[measure], days, sound.mask(rows["provisional"])))
     if recent.notna().any():
-        joined_up = rows["estimate"].where(recent.notna() | recent.shift(-1).notna())
+        joined_up = sound.where(recent.notna() | recent.shift(-1).notna())
         layers.append(Line("Corrected for cases to come", days, joined_up, ACCENT, "dashed"))
     layers += [Level("Growth above 1", 1, WARM), *_events(view, area, days)]
     if measure == INSTANT:
@@ -115,7 +129,8 @@ def rt_chart(view: View, measure: str, area: str) -> Chart | None:
         legend = [*results.CATEGORIES.values(), results.FEW_CASES, STALLED, results.WITHHELD, NO_DATA]
         layers.append(Strip("Growth", days, shades, legend))
     top = float(max(2, 1.1 * rows["estimate"].max(), rows["estimate_upper"].quantile(0.95)))
-    credit = view.credit(results.SERIES[measure], [area], days[-1], "A gap is a week with no sound estimate.")
+    gap = "no sound estimate" if measure == INSTANT else "no case, or no sound estimate"
+    credit = view.credit(results.SERIES[measure], [area], days[-1], f"A gap is a week with {gap}.")
     title = "Reproduction number (Rt)" if measure == INSTANT else results.NAMES[CASE]
     return Chart(title, _UNITS[measure], layers, credit, decimals=2, y_range=(0, top))
 
@@ -125,15 +140,37 @@ _TOP = 3
 """The first weeks of an outbreak give estimates that would flatten the rest."""
 
 
+def curve_panel(view: View, area: str) -> Chart | None:
+    """Only where the panel of new cases does not show the same curve."""
+    source = results.sources(view)
+    if area not in source.index or source.at[area, "basis"] == "report":
+        return None
+    if (area, source.at[area, "title"], source.at[area, "basis"]) in view.for_any_day(_case_sources):
+        return None
+    rows = history(view, INSTANT, area).tail(_DAYS_SHOWN)
+    if not rows.reindex(columns=["observed", "imputed"]).sum().sum():
+        return None
+    chart = curve_chart(view, area, _DAYS_SHOWN)
+    return replace(chart, layers=[layer for layer in chart.layers if not isinstance(layer, Event)])
+
+
+def _case_sources(view: View) -> set[tuple[str, ...]]:
+    rows = view.sources[view.sources["measure"] == "cases"]
+    return set(rows[["area", "title", "basis"]].itertuples(index=False, name=None))
+
+
 def rt_panel(view: View, area: str) -> Chart | None:
-    rows = view.history(results.SERIES[INSTANT], area).tail(_DAYS_SHOWN)
-    if rows.empty or rows["estimate"].isna().all():
+    rows = history(view, CASE, area).tail(_DAYS_SHOWN)
+    instant = history(view, INSTANT, area)["estimate"].tail(_DAYS_SHOWN) if len(rows) else None
+    if instant is None or (rows["estimate"].isna().all() and instant.isna().all()):
         return None
     layers = (
         Band(results.INTERVAL, rows.index, rows["estimate_lower"], rows["estimate_upper"]),
         Level("Growth above 1", 1, WARM),
-        Line(results.NAMES[INSTANT], rows.index, rows["estimate"]),
+        *_few_cases(rows),
+        Line("Rt behind the growth category", instant.index, instant, SERIES[2], "thin"),
+        Line(results.NAMES[CASE], rows.index, rows["estimate"].where(rows["caveat"].isna())),
     )
-    credit = view.credit(results.SERIES[INSTANT], [area], rows.index[-1])
-    unit = f"Higher values are drawn at {_TOP}; a gap is a week with no sound estimate"
+    credit = view.credit(results.SERIES[CASE], [area], rows.index[-1])
+    unit = f"Higher values are drawn at {_TOP}; a gap is a week with no case, or no sound estimate"
     return Chart("Reproduction number (Rt)", unit, layers, credit, decimals=2, y_range=(0, _TOP))

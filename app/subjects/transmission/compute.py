@@ -70,7 +70,8 @@ def _from_line_list(inputs: StateInputs, disease: str, counted_to: pd.Series) ->
     source = {"source": SOURCE.key, "title": SOURCE.title, "basis": "onset", "cadence": "day", "measure": RT}
     sources = pd.DataFrame({"area": areas, **source, "first_date": estimated.days[0], "last_date": last_day})
     tables = estimated.tables() | described | from_line_list.pair_tables(line_list) | {SOURCES: sources}
-    return areas, list(tables.items())
+    tables |= from_line_list.period_tables(inputs, line_list, _policy_dates(inputs, disease))
+    return areas, [(name, table) for name, table in tables.items() if len(table.columns)]
 
 
 def _unused(reason: str) -> _Tables:

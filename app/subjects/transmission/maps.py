@@ -9,7 +9,7 @@ from app.blocks.palette import BLUES, ORANGES, Shade
 from app.blocks.view import View
 from app.blocks.words import long_date, number
 from app.subjects.transmission import results
-from app.subjects.transmission.tables.names import INSTANT
+from app.subjects.transmission.tables.names import CASE, INSTANT
 from indicators.transmission.parameters import DEFAULTS
 
 _BOUNDS = (0.8, 1.0, 1.2, 1.5)
@@ -27,6 +27,13 @@ _FIGURES = [
 ]
 _NOTE = f"A week with under {DEFAULTS.fewest_cases} cases gets no estimate."
 
+_FEW_SHADES = (
+    Shade("Few cases: up to 1", "#cfd9e0", is_thin=True),
+    Shade("Few cases: over 1", "#e3d3c1", is_thin=True),
+)
+"""Muted, since one more case could move such a county across the whole scale."""
+_NO_CASES = Shade("No cases that week", "#ffffff")
+
 
 def _by_value(rows: pd.DataFrame) -> list[Shade]:
     shades = by_upper_bounds(rows["estimate"].fillna(0), _BOUNDS, _SHADES)
@@ -34,6 +41,27 @@ def _by_value(rows: pd.DataFrame) -> list[Shade]:
         results.caveat_shade(caveat) if pd.isna(estimate) else shade
         for shade, estimate, caveat in zip(shades, rows["estimate"], rows["caveat"], strict=True)
     ]
+
+
+def _by_case_value(rows: pd.DataFrame) -> list[Shade]:
+    is_empty = (rows["caveat"] == "few_cases") & (rows["cases"] == 0)
+    return [
+        _FEW_SHADES[estimate > 1] if is_few else _NO_CASES if has_none else shade
+        for shade, estimate, is_few, has_none in zip(
+            _by_value(rows), rows["estimate"].tolist(), results.rests_on_few(rows), is_empty, strict=True
+        )
+    ]
+
+
+def _case_headline(rows: pd.DataFrame, of_all: str) -> str:
+    count, estimated = (rows["estimate_lower"] > 1).sum(), rows["estimate"].notna().sum()
+    week = f"For cases of the week to {long_date(rows['date'].max())}"
+    if not estimated:
+        return f"{week}, none {of_all} had a case reproduction number."
+    return (
+        f"{week}, {number(estimated)} {of_all} had a case reproduction number, and its whole interval was above 1 "
+        f"in {number(count) if count else 'none'}."
+    )
 
 
 def _headline(claim: str, holds: pd.Series, rows: pd.DataFrame, of_all: str) -> str:
@@ -79,5 +107,17 @@ RT_MAP = MapIndicator(
     _FIGURES,
     lambda rows, of_all: _headline("Rt was above 1", rows["estimate"] > 1, rows, of_all),
     _NOTE,
+    _data_end,
+)
+CASE_MAP = MapIndicator(
+    "rt_case",
+    results.NAMES[CASE],
+    "People whom each of a week's cases went on to infect",
+    results.SERIES[CASE],
+    _SHADES,
+    _by_case_value,
+    [Figure("estimate", "Infected by each case", 2), *_FIGURES[1:]],
+    _case_headline,
+    f"With under {DEFAULTS.fewest_cases} cases in the week, an estimate is too loose to call growth or decline.",
     _data_end,
 )

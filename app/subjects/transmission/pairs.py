@@ -23,6 +23,8 @@ from app.blocks.palette import ACCENT, SERIES, WARM
 from app.blocks.view import View
 from app.blocks.words import BLANK, capitalised, counted, number
 from app.feeds.layouts.line_list import SOURCE
+from app.subjects.transmission.interval_used import DAYS_BETWEEN
+from app.subjects.transmission.periods import ByPeriod, Starts, by_period, period_label
 from app.subjects.transmission.tables import names as tables
 from indicators.transmission.line_list import CLINICAL_COLUMNS
 from indicators.transmission.parameters import DEFAULTS
@@ -31,7 +33,7 @@ _VARIABLES = {
     "abnormal_xray": "Abnormal chest X-ray",
     "death": "Died",
     "link": "Kind of link",
-    "period": "Month of the primary case's onset",
+    "period": "Primary case's onset",
 }
 _GROUPS = {
     "metro": "Metropolitan county",
@@ -41,8 +43,8 @@ _GROUPS = {
     "all": "All pairs",
 }
 _ROLES = ("primary", "secondary")
-_X_TITLE = "Days from one onset to the next"
-_MOST_MONTHS = 12
+INTERVALS_HEADING = "Serial intervals"
+_MOST_PERIODS = 12
 _FEW = f"Under {DEFAULTS.fewest_shown}"
 
 
@@ -55,7 +57,7 @@ def _labels(variable: str, group: str) -> tuple[str, str]:
     if variable in CLINICAL_COLUMNS:
         return "Clinical outcome", f"{_variable(variable)}: {group}"
     if variable == "period":
-        return _variable(variable), f"{pd.Timestamp(group):%B %Y}"
+        return _variable(variable), period_label(group)
     return _variable(variable), _GROUPS.get(group, capitalised(group))
 
 
@@ -63,9 +65,9 @@ def _count(count: int) -> str:
     return _FEW if 0 < count < DEFAULTS.fewest_shown else number(count)
 
 
-def interval_section(view: View, credit: Credit) -> list[Block]:
-    table, histogram = view.table(tables.INTERVALS), view.table(tables.INTERVAL_HISTOGRAM)
-    if table is None or histogram is None or pd.isna((total := table.iloc[-1])["mean"]):
+def interval_section(view: View, credit: Credit, starts: Starts = None) -> list[Block]:
+    fitted = by_period(view, starts)
+    if fitted is None or pd.isna((total := fitted.table.iloc[-1])["mean"]):
         text = (
             f"A fit needs {DEFAULTS.fewest_pairs} linked pairs with both onsets. Give the line list a column for "
             "the close contact or the outbreak, or load a file of pairs."
@@ -79,10 +81,10 @@ def interval_section(view: View, credit: Credit) -> list[Block]:
         f"and {number(total['too_long'])} over {longest} days apart."
     )
     return [
-        Heading("Serial intervals", detail),
-        Row(_histograms(histogram, credit)),
-        *_by_month(histogram, credit),
-        Row([_subgroups(table, credit), *_people(view, credit)]),
+        Heading(INTERVALS_HEADING, detail),
+        Row(_histograms(fitted, credit)),
+        *_each_period(fitted, credit),
+        Row([_subgroups(fitted.table, credit), *_people(view, credit)]),
     ]
 
 
@@ -91,40 +93,39 @@ def _observed_and_fitted(title: str, rows: pd.DataFrame, credit: Credit) -> Char
         Bars("Observed", rows["days"], rows["pairs"]),
         Line("Fitted gamma", rows["days"], rows["fitted"]),
     ]
-    return Chart(title, "Pairs", layers, credit, 0, x_title=_X_TITLE)
+    return Chart(title, "Pairs", layers, credit, 0, x_title=DAYS_BETWEEN)
 
 
-def _by_month(histogram: pd.DataFrame, credit: Credit) -> list[SmallCharts]:
-    months = list(histogram[histogram["period"] != "all"].groupby("period"))[-_MOST_MONTHS:]
-    charts = [_observed_and_fitted(_labels("period", str(month))[1], rows, credit) for month, rows in months]
+def _periods(fitted: ByPeriod) -> dict[str, pd.DataFrame]:
+    """By label, in order of time."""
+    rows = fitted.histogram[fitted.histogram["period"] != "all"]
+    return {period_label(str(name)): each for name, each in rows.groupby("period", sort=False)}
+
+
+def _each_period(fitted: ByPeriod, credit: Credit) -> list[SmallCharts]:
+    charts = [_observed_and_fitted(*each, credit) for each in list(_periods(fitted).items())[-_MOST_PERIODS:]]
     note = (
-        f"By the primary case's onset, for the last {_MOST_MONTHS} months that have a fit. "
+        f"By the primary case's onset, for the last {_MOST_PERIODS} {fitted.noun}s that have a fit. "
         "Each panel has its own scale."
     )
-    return (
-        [SmallCharts("Serial interval by month", charts, replace(credit, note=note))]
-        if len(charts) > 1
-        else []
-    )
+    block = SmallCharts(f"Serial interval by {fitted.noun}", charts, replace(credit, note=note))
+    return [block] if len(charts) > 1 else []
 
 
-def _histograms(histogram: pd.DataFrame, credit: Credit) -> list[Chart]:
-    periods = dict(list(histogram.groupby("period")))
-    charts = [_observed_and_fitted("Serial interval", periods.pop("all"), credit)]
+def _histograms(fitted: ByPeriod, credit: Credit) -> list[Chart]:
+    periods, overall = _periods(fitted), fitted.histogram[fitted.histogram["period"] == "all"]
+    charts = [_observed_and_fitted("Serial interval", overall, credit)]
     if len(periods) > 1:
         lines = [
-            Line(
-                _labels("period", str(period))[1],
-                rows["days"],
-                100 * rows["fitted"] / rows["pairs"].sum(),
-                colour,
-            )
-            for (period, rows), colour in zip(list(periods.items())[-len(SERIES) :], SERIES, strict=False)
+            Line(label, rows["days"], 100 * rows["fitted"] / rows["pairs"].sum(), colour)
+            for (label, rows), colour in zip(list(periods.items())[-len(SERIES) :], SERIES, strict=False)
         ]
         unit = (
-            "Percent of pairs, by the fitted gamma. The last month lacks long intervals that have yet to end"
+            f"Percent of pairs, as fitted. The last {fitted.noun} lacks long intervals that have yet to end"
         )
-        charts.append(Chart("Serial interval in recent months", unit, lines, credit, x_title=_X_TITLE))
+        charts.append(
+            Chart(f"Serial interval in recent {fitted.noun}s", unit, lines, credit, x_title=DAYS_BETWEEN)
+        )
     return charts
 
 

@@ -54,6 +54,11 @@ def growth_shades(rows: pd.DataFrame) -> list[Shade]:
     ]
 
 
+def rests_on_few(rows: pd.DataFrame) -> pd.Series:
+    """The case reproduction number is shown for these weeks, but is no verdict."""
+    return rows["estimate"].notna() & (rows["caveat"] == "few_cases")
+
+
 def is_growing(rows: pd.DataFrame) -> pd.Series:
     return rows["category"].isin(["growing", "likely_growing"])
 

@@ -1,12 +1,16 @@
 """How far a line list's estimates can be trusted: sensitivity analyses, convergence and the checks."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from app.blocks import Block, Chart, Heading, Layer, Level, Line, Prose, Row, Table
-from app.blocks.palette import MUTED, SERIES
+from app.blocks import Block, Chart, Heading, Layer, Level, Line, Points, Prose, Row, Table
+from app.blocks.palette import MUTED, SERIES, WARM
 from app.blocks.view import Series, View
 from app.blocks.words import beside, capitalised, counted, number
 from app.subjects.transmission.charts import history
+from app.subjects.transmission.interval_used import DAYS_BETWEEN
+from app.subjects.transmission.pairs import list_credit
 from app.subjects.transmission.results import NAMES
 from app.subjects.transmission.tables import names as tables
 from app.subjects.transmission.tables.names import CASE, RT
@@ -15,12 +19,13 @@ from indicators.transmission.parameters import DEFAULTS
 _SENSITIVITY = Series(tables.SENSITIVITY, RT, "known_onsets")
 _ANALYSES = {
     "known_onsets": "Without imputed onsets",
-    "negative_intervals": f"With {DEFAULTS.negative_share:.0%} negative serial intervals",
+    "negative_intervals": "With negative serial intervals",
 }
 
 
 def sensitivity_charts(view: View, area: str) -> list[Block]:
-    others, main = view.history(_SENSITIVITY, area), history(view, CASE, area)["estimate"]
+    others, rows = view.history(_SENSITIVITY, area), history(view, CASE, area)
+    main = rows["estimate"].where(rows["caveat"].isna())
     if others.empty or main.isna().all():
         return []
     layers: list[Layer] = [Line("Main estimate", main.index, main)]
@@ -41,6 +46,30 @@ def sensitivity_charts(view: View, area: str) -> list[Block]:
     return [Row([chart, Prose("What the assumptions change", points)])]
 
 
+def _reversed_pairs(view: View) -> list[Block]:
+    table = view.table(tables.REVERSED_PAIRS)
+    if table is None:
+        return []
+    moved = table.loc[table["days"] < 0, "pairs"].sum()
+    notes = {
+        "recorded": "The earlier onset is taken for the infector's.",
+        "reversed": f"{DEFAULTS.negative_share:.0%} of the pairs 1 to {DEFAULTS.longest_negative_days} days apart "
+        f"are reversed: {counted(moved, 'pair')}.",
+    }
+    charts = []
+    for (analysis, note), title in zip(notes.items(), ("Without", "With"), strict=True):
+        rows = table[table["analysis"] == analysis]
+        mean, low, high = (number(rows[name].iloc[0], 2) for name in ("mean", "p10", "p90"))
+        layers: list[Layer] = [
+            Line("Fitted gamma", rows["days"], 100 * rows["fitted"]),
+            Points("Observed", rows["days"], 100 * rows["empirical"], WARM),
+        ]
+        unit = f"Percent of pairs at most so many days apart. Mean {mean} days; 10th to 90th percentile {low} to {high}"
+        credit = replace(list_credit(view), note=note)
+        charts.append(Chart(f"{title} negative serial intervals", unit, layers, credit, x_title=DAYS_BETWEEN))
+    return [Row(charts)]
+
+
 def robustness_section(view: View, facts: pd.Series) -> list[Block]:
     problems = view.table(tables.LIST_PROBLEMS)
     found = [] if problems is None else problems.to_numpy().tolist()
@@ -51,6 +80,7 @@ def robustness_section(view: View, facts: pd.Series) -> list[Block]:
     return [
         Heading("How far the estimates hold"),
         *sensitivity_charts(view, view.state),
+        *_reversed_pairs(view),
         Row([checks, Prose("The fit", _fit(facts))]),
     ]
 

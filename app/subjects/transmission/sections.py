@@ -10,13 +10,6 @@ from app.subjects.transmission.summary import finding
 from app.subjects.transmission.tables.names import CASE, INSTANT
 from indicators.transmission.parameters import DEFAULTS
 
-# From `python -m scripts.validate_rt`; see docs/validation.md.
-_COVERAGE = (
-    "In simulated epidemics, the 95% interval of the case reproduction number held the state's true value in "
-    "96 to 97% of weeks. Where infections from outside the state were not marked, it did so in only 60%, and "
-    "the estimate was too high."
-)
-
 
 def has_estimates(view: View, area: str) -> bool:
     return area in sources(view).index and len(history(view, INSTANT, area)) > 0
@@ -52,22 +45,22 @@ def interval_notice(view: View, area: str) -> Notice:
     facts = list_facts(view)
     if facts is None or sources(view).at[area, "kind"] != LINE_LIST:
         text = (
-            "It allows for chance alone: not for reports that come in batches, changes in testing, or infections "
+            "It does not allow for reports that come in batches, changes in testing, or infections "
             "from elsewhere, which counts cannot show."
         )
     else:
-        unmarked = "" if facts["marked_imports"] else " This list marks no case as imported."
-        text = f"It does not allow for changes in testing. {_COVERAGE}{unmarked}"
+        text = (
+            "It does not allow for changes in testing. Infections from outside the state that are not marked as "
+            "imported make Rt too high, by more than the interval where they are many."
+        )
+        text += "" if facts["marked_imports"] else " This list marks no case as imported."
     return Notice("The statewide interval may be too narrow", text)
 
 
 def chart_blocks(view: View, area: str) -> list[Block]:
     charts: list[Chart] = list(filter(None, (rt_chart(view, measure, area) for measure in (INSTANT, CASE))))
     if not charts:
-        text = (
-            f"An estimate needs {DEFAULTS.look_back_days} days of data before it, and {DEFAULTS.fewest_cases} "
-            "cases in the week."
-        )
+        text = f"An estimate needs cases in the week, and {DEFAULTS.look_back_days} days of data before it."
         return [Notice("No week has a sound estimate of Rt", text, "neutral"), curve_chart(view, area)]
     return [*in_pairs([curve_chart(view, area), charts[0]]), *(_with_guide(chart) for chart in charts[1:])]
 
@@ -79,6 +72,11 @@ def _with_guide(chart: Chart) -> Block:
             "The case reproduction number looks forward.",
             "It counts the people whom a week's cases went on to infect, so it turns about five days sooner. "
             "Compare this one with policy dates.",
+        ),
+        (
+            "Few cases give a wide interval.",
+            f"With under {DEFAULTS.fewest_cases} in a week, only the case reproduction number is drawn, in grey. "
+            "Read its interval, not its line.",
         ),
         (
             "Recent weeks are provisional.",

@@ -22,7 +22,8 @@ METHODS = [
         "Case reproduction number.",
         "Each case is shared among those who could have infected it, by the days between their onsets and, in a "
         "line list, by named contacts, outbreaks and county. Recent weeks are scaled up for secondary cases "
-        "still to come, unless a line list's reporting delays have just changed. That is our own addition.",
+        "still to come, unless a line list's reporting delays have just changed. That is our own addition. "
+        f"It is drawn for weeks with under {DEFAULTS.fewest_cases} cases too, with a wide interval and no category.",
     ),
     (
         "Serial interval.",

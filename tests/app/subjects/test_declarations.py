@@ -43,7 +43,8 @@ def test_every_declared_part_exists():
         each.name: declared(each.name) for each in fields(Subject) if each.name not in ("needs", "exports")
     }
     assert all(parts.values())
-    assert list(exports()) == ["capacity", "rt", "summary", "trajectory", "trends", "weekly"]
+    transmission = ["delays", "onsets", "pairs", "rt", "sensitivity"]
+    assert list(exports()) == ["capacity", *transmission, "summary", "trajectory", "trends", "weekly"]
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

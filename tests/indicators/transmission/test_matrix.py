@@ -73,9 +73,11 @@ def test_drawn_infectors_follow_the_full_matrix(kernel, dispersion):
     assert drawn.var(axis=0).sum() == pytest.approx(variance.sum(), rel=0.07)
 
 
-def test_negative_intervals_take_a_tenth_of_the_weight():
+def test_negative_intervals_take_a_tenth_of_the_weight_of_the_shortest():
     np.testing.assert_allclose(WITH_NEGATIVE.at(np.array([-4, 0, 16])), 0)
-    assert WITH_NEGATIVE.at(np.array([-3, -2, -1])).sum() == pytest.approx(0.1)
+    short, longer = np.arange(1, 4), np.arange(4, 16)
+    np.testing.assert_allclose(WITH_NEGATIVE.at(-short), 0.1 * KERNEL.at(short))
+    np.testing.assert_allclose(WITH_NEGATIVE.at(longer), KERNEL.at(longer))
     assert WITH_NEGATIVE.weights.sum() == pytest.approx(1)
 
 

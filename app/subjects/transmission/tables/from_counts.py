@@ -40,6 +40,7 @@ def estimates_from_counts(
             np.where(filling, 0, flags)[rows],
             silent[rows],
             {"observed": new[rows]},
+            is_from_counts=True,
         )
 
 

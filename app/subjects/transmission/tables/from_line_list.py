@@ -17,11 +17,14 @@ from indicators.arrays import Floats
 from indicators.quality import WEEK, Flag, flag_where
 from indicators.transmission import Caveat, LineList
 from indicators.transmission.line_list import known_on
+from indicators.transmission.pair_summaries import every_period, with_reversed_pairs
 from indicators.transmission.parameters import DEFAULTS, Analysis
 
 ANALYSES: tuple[Analysis, ...] = ("known_onsets", "negative_intervals")
 _BRIEF = replace(DEFAULTS, chain=replace(DEFAULTS.chain, chains=2, warm_up=10, draws=15))
 """The sensitivity analyses show means only, which need far fewer draws than an interval."""
+_MOST_POLICY_DATES = 30
+"""The periods to fit grow with its square."""
 
 
 def pair_tables(line_list: LineList) -> dict[str, pd.DataFrame]:
@@ -32,8 +35,30 @@ def pair_tables(line_list: LineList) -> dict[str, pd.DataFrame]:
         tables.INTERVALS: intervals.table.assign(**intervals.left_out),
         tables.INTERVAL_HISTOGRAM: intervals.histogram,
         tables.PAIRED_PEOPLE: intervals.people,
+        tables.REVERSED_PAIRS: with_reversed_pairs(line_list),
         tables.DELAYS: transmission.compare_delays(line_list),
         tables.LIST_PROBLEMS: pd.DataFrame(problems, columns=["problem", "count"]),
+    }
+
+
+def period_tables(inputs: StateInputs, line_list: LineList, events: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A page fits nothing, so every period that a reader can choose is fitted here."""
+    statewide = events[events["area"] == inputs.state]
+    named = statewide.groupby(statewide["date"].dt.date)["event"].agg("; ".join)
+    in_reach = [day for day in named.index if day <= line_list.as_of][-_MOST_POLICY_DATES:]
+    chosen = inputs.settings.period_starts
+    starts, table, histogram = every_period(line_list, [*in_reach, *chosen])
+    if not starts:
+        return {}
+    offered = {
+        "date": pd.DatetimeIndex(starts),
+        "event": [named.get(day, "") for day in starts],
+        "is_set": [day in chosen for day in starts],
+    }
+    return {
+        tables.PERIOD_STARTS: pd.DataFrame(offered),
+        tables.PERIOD_INTERVALS: table,
+        tables.PERIOD_HISTOGRAM: histogram,
     }
 
 
@@ -60,6 +85,7 @@ def estimate(
         "delays_measured": bool(np.isfinite(result.reported).all()),
         "interval_pairs": result.interval_pairs,
         "interval_mean": result.interval.shape * result.interval.scale,
+        "interval_shape": result.interval.shape,
         "r_hat": result.r_hat,
         "converged": result.converged,
     }

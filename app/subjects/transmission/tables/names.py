@@ -10,6 +10,7 @@ from indicators.arrays import Booleans, Floats, Integers
 from indicators.quality import NOT_REPORTING, Flag
 from indicators.transmission import Caveat, Growth, Rt
 from indicators.transmission.parameters import DEFAULTS
+from indicators.transmission.widening import widened
 from indicators.transmission.windows import near
 
 RT = "rt"
@@ -22,7 +23,8 @@ INTERVALS, INTERVAL_HISTOGRAM, PAIRED_PEOPLE = (
     "serial_interval_histogram",
     "paired_people",
 )
-DELAYS = "list_delays"
+PERIOD_STARTS, PERIOD_INTERVALS, PERIOD_HISTOGRAM = "period_starts", "period_intervals", "period_histogram"
+DELAYS, REVERSED_PAIRS = "list_delays", "reversed_pairs"
 
 STALLED = "not_reporting"
 _CAVEATS = pd.CategoricalDtype([*(caveat.name.lower() for caveat in Caveat if caveat), STALLED])
@@ -49,6 +51,7 @@ class Estimated:
     """Cases by day, which the table of `INSTANT` carries."""
     report_lag: int = 0
     """Days after a window in which reports still add to it."""
+    is_from_counts: bool = False
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {rt_table(measure): self._table(measure) for measure in MEASURES}
@@ -66,20 +69,28 @@ class Estimated:
         missing = series.caveat == Caveat.MISSING_DAYS
         correctable = ~np.isnan(series.corrected) | (series.caveat == Caveat.DELAYS_CHANGED)
         too_recent = series.provisional & ~(series.provisional & correctable).any(axis=0)
+        if measure == CASE:
+            # A lone case early in its window can be corrected days before any real curve can.
+            waiting = series.provisional & (self.rt.cases >= 1)
+            too_recent |= series.provisional & ((waiting & correctable).sum(axis=0) < waiting.sum(axis=0) / 2)
         stalled = self._stalled(measure) & ~missing & ~too_recent
         caveat = np.where(stalled, len(_CAVEATS.categories), series.caveat).astype(np.int8)
-        sound = caveat == Caveat.NONE
+        sound = drawn = caveat == Caveat.NONE
+        ends = series.corrected_lower, series.corrected_upper
+        if measure == CASE and self.rt.only_few is not None:
+            drawn = sound | (self.rt.only_few & ~stalled & ~too_recent)
+            ends = widened(series, self.rt.cases) if self.is_from_counts else ends
 
         def shown(values: Floats) -> Floats:
-            return np.where(sound, values, np.nan).astype(np.float32)
+            return np.where(drawn, values, np.nan).astype(np.float32)
 
         columns = {
             "mean": series.mean,
             "lower": series.lower,
             "upper": series.upper,
             "estimate": shown(series.corrected),
-            "estimate_lower": shown(series.corrected_lower),
-            "estimate_upper": shown(series.corrected_upper),
+            "estimate_lower": shown(ends[0]),
+            "estimate_upper": shown(ends[1]),
             "provisional": series.provisional,
             "cases": np.where(missing | too_recent, np.nan, self.rt.cases).astype(np.float32),
             "flags": self.flags & _FLAGS_KEPT,

@@ -88,7 +88,10 @@ def test_the_page_of_a_line_list_has_every_part_and_no_person(listed):
         titled(article, Chart)
     )
     assert {"Serial interval by subgroup", "Primary and secondary cases"} <= set(titled(article, Table))
-    assert "in only 60%" in titled(article, Notice)["The statewide interval may be too narrow"].text
+    assert (
+        "marks no case as imported"
+        in titled(article, Notice)["The statewide interval may be too narrow"].text
+    )
     observed, imputed = (
         each.y.sum() for each in titled(article, Chart)["Epidemic curve"].layers if hasattr(each, "y")
     )
