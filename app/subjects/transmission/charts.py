@@ -164,7 +164,7 @@ def rt_panel(view: View, area: str) -> Chart | None:
     instant = history(view, INSTANT, area)["estimate"].tail(_DAYS_SHOWN) if len(rows) else None
     if instant is None or (rows["estimate"].isna().all() and instant.isna().all()):
         return None
-    layers = (
+    layers: tuple[Layer, ...] = (
         Band(results.INTERVAL, rows.index, rows["estimate_lower"], rows["estimate_upper"]),
         Level("Growth above 1", 1, WARM),
         *_few_cases(rows),

@@ -64,7 +64,7 @@ def _reversed_pairs(view: View) -> list[Block]:
             Line("Fitted gamma", rows["days"], 100 * rows["fitted"]),
             Points("Observed", rows["days"], 100 * rows["empirical"], WARM),
         ]
-        unit = f"Percent of pairs at most so many days apart. Mean {mean} days; 10th to 90th percentile {low} to {high}"
+        unit = f"Mean {mean} days; 10th to 90th percentile {low} to {high}. Cumulative percent of pairs"
         credit = replace(list_credit(view), note=note)
         charts.append(Chart(f"{title} negative serial intervals", unit, layers, credit, x_title=DAYS_BETWEEN))
     return [Row(charts)]
