@@ -39,7 +39,7 @@ class Store:
 
     def __init__(self, url: str) -> None:
         try:
-            self.engine = _engine(sa.make_url(url))
+            self.engine = _engine(parsed_url(url))
         except ImportError as error:
             advice = "For PostgreSQL, install `statepulse[postgresql]`."
             raise StoreError(f"The store cannot be opened: {error}. {advice}") from error
@@ -176,6 +176,17 @@ def add_row(connection: sa.Connection, table: sa.Table, /, **values: Any) -> int
     return key[0]
 
 
+def parsed_url(text: str) -> sa.URL:
+    """libpq takes two more forms than SQLAlchemy does, which would fail without saying why."""
+    hosts = text.partition("://")[2].split("/")[0].split("?")[0].rpartition("@")[2]
+    if ("," in hosts and ":" in hosts) or hosts.lower().startswith("%2f"):
+        raise StoreError(
+            "In database_url, several hosts or a socket's folder go after the database's name, as in "
+            "postgresql://USER@/DATABASE?host=one:5432&host=two:5432 or ?host=/var/run/postgresql."
+        )
+    return sa.make_url(text)
+
+
 def _create_privately(file: Path) -> None:
     """SQLite gives its other files the same mode. What exists keeps the mode that its owner chose."""
     file.parent.mkdir(0o700, parents=True, exist_ok=True)
@@ -188,7 +199,9 @@ def _engine(url: sa.URL) -> sa.Engine:
         url = url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "postgresql":
         patience = {} if "connect_timeout" in url.query else {"connect_timeout": _CONNECT_SECONDS}
-        return sa.create_engine(url, connect_args=patience, pool_pre_ping=True, hide_parameters=True)
+        # Left to a SQL_ASCII database's own encoding, the driver would give bytes for text.
+        options = {"client_encoding": "utf8", **patience}
+        return sa.create_engine(url, connect_args=options, pool_pre_ping=True, hide_parameters=True)
     if url.get_backend_name() != "sqlite":
         raise StoreError("The setting database_url must begin with postgresql:// or sqlite:///.")
     if url.database not in (None, "", ":memory:") and "uri" not in url.query:

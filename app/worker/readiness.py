@@ -24,7 +24,7 @@ from app.pipeline.inbox import inbox_folder, read_waiting, waiting_files
 from app.pipeline.load import refuse_mixing
 from app.settings import SETTINGS_FILE, Settings, load_settings
 from app.store.accounts import has_accounts
-from app.store.database import Store, revisions
+from app.store.database import Store, parsed_url, revisions
 from app.store.jobs import has_worker
 from app.store.snapshot import Snapshot
 from app.worker.mail import try_mail
@@ -109,7 +109,7 @@ class _Checks:
     def _open_store(self) -> _Said:
         settings = self._settings
         try:
-            url = sa.make_url(settings.store_url)
+            url = parsed_url(settings.store_url)
         except (sa.exc.ArgumentError, ValueError):
             raise UserError("The setting database_url is not a database's address.") from None
         if url.get_backend_name() == "sqlite":

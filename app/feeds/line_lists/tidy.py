@@ -11,7 +11,6 @@ import pandas as pd
 
 from app.feeds.line_lists.fields import CASE_FIELDS, PAIR_FIELDS, Spellings, titles_of
 from app.feeds.mapping import ColumnMapping
-from app.feeds.tables.dates import parse_dates
 from app.feeds.tables.formats import open_sheets
 from app.feeds.tables.numbers import MISSING, BadText
 from app.feeds.tables.sheet import FileError, UnknownLayout
@@ -137,9 +136,9 @@ class _Cells:
         """Together, so that one column can show the order of day and month for all."""
         columns = {name: self._texts(name) for name in names if name in self.titles}
         owners = [(name, code) for name, (_, texts) in columns.items() for code in range(len(texts))]
-        order = self._table.date_order or self._mapping.date_order
+        written = [text for _, texts in columns.values() for text in texts]
         try:
-            days = parse_dates([text for _, texts in columns.values() for text in texts], order)
+            days = self._table.parse_dates(written, self._mapping.date_order)
         except BadText as bad:
             name, code = owners[bad.position]
             row = np.argmax(columns[name][0] == code)

@@ -14,7 +14,7 @@ from app.feeds.fields import DATE_FIELDS, DAY_FIELDS, WEEK_FIELDS
 from app.feeds.mapping import ColumnMapping
 from app.feeds.own.columns import FigureColumn
 from app.feeds.own.vocabulary import date_field, words
-from app.feeds.tables.dates import EARLIEST, looks_like_date, parse_dates
+from app.feeds.tables.dates import EARLIEST, looks_like_date
 from app.feeds.tables.numbers import MISSING, BadText
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Column, Table, quoted
@@ -62,7 +62,7 @@ def dates_of_columns(table: Table, columns: Sequence[FigureColumn]) -> Dating:
         table.refuse_misspelt_dates(columns[0].title)
     texts = [column.date or "" for column in columns]
     try:
-        dates = parse_dates(texts, table.date_order, daily=True)
+        dates = table.parse_dates(texts, daily=True)
     except BadText as bad:
         cause = f"the column title {quoted(texts[bad.position])} {bad.cause}."
         raise FileError(table.name, cause, table.header_row) from None

@@ -16,7 +16,8 @@ EARLIEST = date(1990, 1, 1)
 _DAYS_AHEAD = 7
 """The end of the current week may be in a weekly file."""
 _DAYS_THAT_SHOW_ORDER = 3
-_EXCEL_DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO, DAY_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
+"""From which Excel numbers its days. A workbook says if it uses the second."""
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, len(name))
@@ -39,13 +40,17 @@ def looks_like_date(text: str) -> bool:
     return any(_readings(text)) or _short_year_first(text) is not None
 
 
-def parse_dates(texts: Sequence[str], order: DateOrder | None, *, daily: bool = False) -> np.ndarray:
+def parse_dates(
+    texts: Sequence[str], order: DateOrder | None, *, daily: bool = False, day_zero: date = DAY_ZERO
+) -> np.ndarray:
     """Texts that share one order of day and month, as datetime64[D]; NaT where blank.
 
     `daily` says that the layout has consecutive days, so even one or two can show the order.
     """
     readings = {
-        position: _readings(text) for position, text in enumerate(texts) if text.casefold() not in MISSING
+        position: _readings(text, day_zero)
+        for position, text in enumerate(texts)
+        if text.casefold() not in MISSING
     }
     if order == "ymd":
         year_first = {position: _short_year_first(texts[position]) for position in readings}
@@ -109,7 +114,7 @@ def _order_shown(readings: dict[int, tuple[date | None, date | None]], fewest_da
     raise BadText(differing[0], "could have the month or the day first. Say which: --date-order mdy or dmy")
 
 
-def _readings(text: str) -> tuple[date | None, date | None]:
+def _readings(text: str, day_zero: date = DAY_ZERO) -> tuple[date | None, date | None]:
     """The date with the month first and with the day first. They are equal where the spelling leaves no doubt."""
     text = _WEEKDAY.sub("", _TIME.sub("", text.casefold()))
     if match := _YEAR_LAST.fullmatch(text):
@@ -122,7 +127,7 @@ def _readings(text: str) -> tuple[date | None, date | None]:
     elif match := _MONTH_DAY.fullmatch(text):
         day = _date(match[3], match[1], match[2])
     elif match := _EXCEL_SERIAL.fullmatch(text):
-        day = _EXCEL_DAY_ZERO + timedelta(int(match[1]))
+        day = day_zero + timedelta(int(match[1]))
     return day, day
 
 

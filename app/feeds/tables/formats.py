@@ -7,6 +7,7 @@ import json
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
@@ -20,6 +21,9 @@ from app.feeds.tables.sheet import FileError, Sheet, check_size, sheet_from_rows
 MAX_UNPACKED_BYTES = 500_000_000
 _GZIP, _ZIP, _OLD_EXCEL, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,12})["']""")
+_BOOK, _SAYS_1904 = "xl/workbook.xml", re.compile(rb"""date1904\s*=\s*["'](1|true)["']""")
+_OLD_1904_RECORD = bytes.fromhex("2200 0200 0100 0e00 0200")
+"""BIFF's Date1904, switched on, and the start of the record that always follows it."""
 _JSON_RECORDS = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*\[\s*[{\]]")
 
 
@@ -79,10 +83,19 @@ def _check_workbook_size(name: str, archive: zipfile.ZipFile) -> None:
             )
 
 
+def _counts_from_1904(content: bytes) -> bool:
+    """Cells that are formatted as dates come right anyway. This is for bare day numbers."""
+    if content.startswith(_OLD_EXCEL):
+        return _OLD_1904_RECORD in content
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    return _BOOK in archive.namelist() and bool(_SAYS_1904.search(archive.read(_BOOK)))
+
+
 def _read_workbook(name: str, content: bytes) -> list[Sheet]:
     try:
         if content.startswith(_ZIP):
             _check_workbook_size(name, zipfile.ZipFile(io.BytesIO(content)))
+        from_1904 = _counts_from_1904(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         titles = [
             sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible
@@ -99,7 +112,7 @@ def _read_workbook(name: str, content: bytes) -> list[Sheet]:
             "it cannot be opened as a workbook: it is damaged, has a password, or is a zip archive to unpack."
         )
         raise FileError(name, cause) from error
-    return sheets
+    return [replace(sheet, counts_from_1904=from_1904) for sheet in sheets]
 
 
 def _read_json(name: str, content: bytes) -> Sheet:

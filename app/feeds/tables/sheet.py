@@ -54,6 +54,7 @@ class Sheet:
     widths: Integers | None = None
     """For delimited text, the number of cells written in each row."""
     separator: str | None = None
+    counts_from_1904: bool = False
 
     def row(self, index: int) -> list[str]:
         return self.texts[self.cells[index]].tolist()

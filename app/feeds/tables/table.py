@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from app.feeds.tables.dates import DateOrder, looks_like_date, parse_dates
+from app.feeds.tables.dates import DAY_ZERO, DAY_ZERO_1904, DateOrder, looks_like_date, parse_dates
 from app.feeds.tables.numbers import BadText, Numbers, number_or_nan, parse_numbers
 from app.feeds.tables.sheet import FileError, Sheet
 from indicators.arrays import Booleans, Floats, Integers
@@ -148,11 +148,17 @@ class Table:
         """Each once, in the order in which they first appear."""
         return self._distinct(columns)[1]
 
+    def parse_dates(
+        self, texts: Sequence[str], order: DateOrder | None = None, *, daily: bool = False
+    ) -> np.ndarray:
+        day_zero = DAY_ZERO_1904 if self.sheet.counts_from_1904 else DAY_ZERO
+        return parse_dates(texts, self.date_order or order, daily=daily, day_zero=day_zero)
+
     def dates(self, column: Column, *, required: bool = True) -> np.ndarray:
         """As datetime64[D]. Unless `required`, a blank is NaT."""
         codes, texts = self._distinct([column])
         with self._naming_the_cell([column], codes, texts):
-            dates = parse_dates(texts, self.date_order)[codes[:, 0]]
+            dates = self.parse_dates(texts)[codes[:, 0]]
         if required:
             self.refuse(np.isnat(dates), lambda _: "the date is missing.")
         return dates
@@ -171,7 +177,7 @@ class Table:
         self.refuse_misspelt_dates()
         titles = [date_in_title(self.header.titles[column]) for column in self.header.date_columns]
         try:
-            dates = parse_dates(titles, self.date_order, daily=True)
+            dates = self.parse_dates(titles, daily=True)
         except BadText as bad:
             cause = f"the column title {quoted(titles[bad.position])} {bad.cause}."
             raise FileError(self.name, cause, self.header_row) from None

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
@@ -192,3 +193,12 @@ def test_a_refusal_can_leave_out_the_name_of_its_own_file_only():
     )
     assert FileError("a.xlsx", "it is blank.").within("a.xlsx") == "It is blank."
     assert FileError("b.toml", "it is blank.").within("a.xlsx") == "b.toml: it is blank."
+
+
+@pytest.mark.parametrize(("epoch", "june_13"), [(WINDOWS_EPOCH, 43995), (MAC_EPOCH, 42533)])
+def test_bare_day_numbers_count_from_the_workbooks_own_first_day(epoch, june_13):
+    content = io.BytesIO()
+    with pd.ExcelWriter(content, engine="openpyxl") as writer:
+        writer.book.epoch = epoch
+        FRAME.assign(date=[june_13, june_13 + 1]).to_excel(writer, index=False)
+    assert rows(content.getvalue()) == RIGHT

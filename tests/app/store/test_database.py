@@ -9,7 +9,7 @@ from alembic.runtime.migration import MigrationContext
 
 from app.declaring import defined_in
 from app.errors import UserError
-from app.store.database import Store, migrate, now, revisions
+from app.store.database import Store, StoreError, migrate, now, revisions
 from app.store.loads import list_loads
 from app.store.packing import pack, unpack
 from app.store.results import publish, read_refresh, read_results
@@ -115,3 +115,18 @@ def test_a_packed_frame_comes_back_with_its_types(extra):
         index=[7, 3],
     )
     pd.testing.assert_frame_equal(unpack(pack(frame)), frame.reset_index(drop=True))
+
+
+@pytest.mark.parametrize("hosts", ["127.0.0.1:1,127.0.0.1:2", "%2Fno%2Fsuch%2Ffolder"])
+def test_libpqs_other_addresses_are_explained(hosts):
+    with pytest.raises(StoreError, match="go after the database's name") as refusal:
+        Store(f"postgresql://user:secret@{hosts}/statepulse")
+    assert "secret" not in str(refusal.value)
+
+
+def test_a_sql_ascii_database_keeps_its_text(cluster):
+    cluster.execute("CREATE DATABASE plain_bytes ENCODING 'SQL_ASCII' LOCALE 'C' TEMPLATE template0")
+    store = Store(cluster.url("plain_bytes"))
+    publish(Snapshot(store), None, [("10", {("", "Doña Ana"): pd.DataFrame({"value": [1]})})])
+    assert list(read_results(store, "10").packed) == [("", "Doña Ana")]
+    store.close()

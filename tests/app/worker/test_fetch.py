@@ -280,3 +280,9 @@ def test_a_fault_in_another_state_does_not_cost_ones_own_release(product, store,
     fetched = fetch(store, product.settings, "nhsn", ReadOptions("10", keep_other_states=True), print)
     assert "other states were left out" in fetched.warning
     assert Snapshot(store).states() == ["10"]
+
+
+def test_a_store_that_a_release_misplaced_still_opens(tmp_path):
+    misplaced = Product(tmp_path / "a b")
+    misplaced.run("load", misplaced.write("early.csv", "date,fips,new_cases\n2020-06-13,10001,4\n"))
+    assert "early.csv" in Product(tmp_path / "a%20b").run("loads")
