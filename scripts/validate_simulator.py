@@ -18,10 +18,12 @@ from app.subjects.scenarios.simulator.files import (
     published_results,
 )
 from app.subjects.scenarios.simulator.runner import run_replicates
+from scripts.study_counties import census_with_county_ages, halves, published_counties, rank_correlations
 from sim import Population, Results, build_population
 from tests.reference import reference_folder
 
 REPLICATES = 30
+COUNTY_SCENARIOS = ("ni", "sc", "s1", "s4", "s5", "s9")
 GROUPS = {
     "fitted": list(FITTED_SCENARIOS),
     "held out": [name for name in STUDY_SCENARIOS if name not in FITTED_SCENARIOS],
@@ -30,15 +32,12 @@ GROUPS = {
 RELATIVE = ["peak_percent", "deaths", "hospitalizations", "peak_beds", "peak_icu", "peak_ventilators"]
 
 
-def summaries(population: Population, preset: str, cases: pd.Series | None = None) -> pd.DataFrame:
+def summaries(population: Population, preset: str, names: Iterable[str] = STUDY_SCENARIOS) -> pd.DataFrame:
     """By scenario and area: the state, each county, and metropolitan and other counties."""
     kinds = {code: "metro" if counties()[code].metro else "other" for code in population.counties}
     tables = {}
-    for name in STUDY_SCENARIOS:
-        scenario = load_scenario(name, preset)
-        if cases is not None:
-            scenario = scenario.changed(seeding={"cases_on": "2020-05-15"})
-        results = Results(run_replicates(population, scenario, REPLICATES, county_cases=cases))
+    for name in names:
+        results = Results(run_replicates(population, load_scenario(name, preset), REPLICATES))
         tables[name] = pd.concat([results.summary(), results.summary("county"), results.summary(kinds)])
     return pd.concat(tables, names=["scenario"])
 
@@ -68,29 +67,30 @@ def keeps_the_order(state: pd.DataFrame) -> bool:
     return bool(falls and attack["ni"] > attack["sc"] > grid.max())
 
 
-def rank_correlations(ours: pd.DataFrame, published: pd.DataFrame) -> str:
-    ours = ours.loc[published.index]
-    return ", ".join(
-        f"{ours[name].rank().corr(published[name].rank()):z.2f}" for name in ("peak_day", "peak_percent")
-    )
+def compare_counties(built_in: pd.DataFrame) -> None:
+    """The default preset, with county ages and without."""
+    with_ages = summaries(build_population(census_with_county_ages()), PRESETS[0], COUNTY_SCENARIOS)
+    published = published_counties()
+    half = halves(published.index.unique("area"))
+    columns = {
+        "Fitted half": (with_ages, half["fitted"]),
+        "Held-out half": (with_ages, half["held out"]),
+        "All": (with_ages, half["fitted"] + half["held out"]),
+        "Held out, nothing loaded": (built_in, half["held out"]),
+    }
 
+    def cell(name: str, ours: pd.DataFrame, among: list[str]) -> str:
+        return "{:z.2f}, {:z.2f}".format(*rank_correlations(ours.loc[name], published.loc[name], among))
 
-def compare_counties(population: Population, ours: dict[str, pd.DataFrame]) -> None:
-    """Also with seeds and imports placed as in the study, by the cases of 15 May 2020."""
-    folder = reference_folder()
-    published = pd.read_csv(
-        folder / "expected/georgia_study_counties.csv", dtype={"area": str}, parse_dates=["peak_day"]
-    ).set_index(["scenario", "area"])
-    reported = pd.read_csv(
-        folder / "feeds/usafacts/2020-07-13/covid_confirmed_usafacts.csv.gz", dtype={"countyFIPS": str}
-    )
-    cases = reported.set_index("countyFIPS").loc[population.counties, "5/15/20"]
-    tables = ours | {"seeded by cases": summaries(population, PRESETS[0], cases)}
     print_table(
-        ["Scenario", *tables],
+        ["Scenario", *columns],
+        ([name, *(cell(name, *column) for column in columns.values())] for name in COUNTY_SCENARIOS),
+    )
+    print_table(
+        ["With county ages", "State", "Metropolitan", "Other"],
         (
-            [name, *(rank_correlations(t.loc[name], published.loc[name]) for t in tables.values())]
-            for name in STUDY_SCENARIOS
+            [name, *(headline(with_ages.loc[name, area]) for area in ("13", "metro", "other"))]
+            for name in COUNTY_SCENARIOS
         ),
     )
 
@@ -141,7 +141,7 @@ def main() -> None:
     )
     compare_scales()
     if reference_folder().is_dir():
-        compare_counties(population, ours)
+        compare_counties(ours[PRESETS[0]])
     else:
         print("The counties were not compared: the reference data are absent.")
 

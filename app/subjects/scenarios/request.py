@@ -15,6 +15,12 @@ import sim
 from app.errors import UserError
 from app.observations import COVID
 from app.subjects.scenarios.simulator import as_user_error
+from app.subjects.scenarios.simulator.files import (
+    DEFAULT_PRESET,
+    EARLIER_PRESET,
+    PRESET_SECTIONS,
+    load_scenario,
+)
 from sim import Scenario
 
 _LABELS = {"name", "description"}
@@ -75,8 +81,23 @@ def _parameters(scenario: Scenario) -> dict[str, Any]:
     return parameters
 
 
+@cache
+def _preset_sections(preset: str | Path) -> dict[str, Any]:
+    parameters = _parameters(load_scenario("ni", preset))
+    return {section: parameters[section] for section in PRESET_SECTIONS}
+
+
+def has_preset(parameters: Mapping[str, Any], preset: str | Path) -> bool:
+    """`parameters` are the `scenario` of a stored request."""
+    return all(parameters[section] == values for section, values in _preset_sections(preset).items())
+
+
 def scenario_digest(scenario: Scenario) -> str:
-    return digest_of(_parameters(scenario))
+    """Runs are found by it. Both fits of the default preset share one, so the earlier's runs are still found."""
+    parameters = _parameters(scenario)
+    if has_preset(parameters, DEFAULT_PRESET):
+        parameters |= _preset_sections(EARLIER_PRESET)
+    return digest_of(parameters)
 
 
 def digest_of(described: Any) -> str:
@@ -85,6 +106,7 @@ def digest_of(described: Any) -> str:
 
 @cache
 def simulator_version() -> str:
-    """The release, then a digest of the simulator's code and of numpy's version, whose generators it uses."""
+    """The release, then a digest of the simulator's code, its default preset and numpy's version."""
     sources = [file.read_text("utf-8") for file in sorted(Path(sim.__file__).parent.glob("*.py"))]
-    return f"{version('statepulse')}+{digest_of([sources, np.__version__])[:8]}"
+    digest = digest_of([sources, _preset_sections(DEFAULT_PRESET), np.__version__])
+    return f"{version('statepulse')}+{digest[:8]}"

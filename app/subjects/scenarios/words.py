@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from app.blocks import Notice
 from app.blocks.words import counted, joined
 from app.store.simulations import Run
+from app.subjects.scenarios.request import has_preset
+from app.subjects.scenarios.simulator.files import EARLIER_PRESET
 from sim.scenario import POLICIES, Scenario
 
 COARSEST_SCALE = 30
@@ -18,7 +20,15 @@ def simulated_label(runs: Sequence[Run]) -> str:
     counts, scales = [run.replicates for run in runs], [run.request["scale"] for run in runs]
     replicates = counted(1, "replicate") if max(counts) == 1 else f"{_span(counts)} replicates"
     people = "person" if max(scales) == 1 else f"{_span(scales)} people"
-    return f"Simulated, not observed: {replicates}, one agent for every {people}."
+    return f"Simulated, not observed: {replicates}, one agent for every {people}.{_earlier_fit(runs)}"
+
+
+def _earlier_fit(runs: Sequence[Run]) -> str:
+    earlier = sum(has_preset(run.request["scenario"], EARLIER_PRESET) for run in runs)
+    if not earlier:
+        return ""
+    which = "Made" if earlier == len(runs) else f"{earlier} of {len(runs)} made"
+    return f" {which} with the parameters {EARLIER_PRESET.stem}, an earlier fit."
 
 
 def coarse_scale(runs: Sequence[Run]) -> list[Notice]:

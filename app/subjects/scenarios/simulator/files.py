@@ -13,20 +13,21 @@ from sim import Scenario
 
 _SCENARIOS = ASSETS / "scenarios"
 _PRESETS = _SCENARIOS / "presets"
-_PRESET_SECTIONS = ("disease", "contacts", "seeding", "hospital")
+PRESET_SECTIONS = ("disease", "contacts", "seeding", "hospital")
 
 STUDY_SCENARIOS = ("ni", "sc", *(f"s{number}" for number in range(1, 10)))
 PRESETS = ("georgia-2020", "as-stated")
 DEFAULT_PRESET = PRESETS[0]
+EARLIER_PRESET = _PRESETS / "georgia-2020-v1.toml"
 
 
 def load_scenario(scenario: str | Path, preset: str | Path = DEFAULT_PRESET) -> Scenario:
     """Each is a built-in name or a TOML file. Parameters in the scenario override the preset's."""
     parameters = _read(preset, "preset", PRESETS, _PRESETS)
-    if unknown := sorted(set(parameters).difference(_PRESET_SECTIONS)):
+    if unknown := sorted(set(parameters).difference(PRESET_SECTIONS)):
         raise UserError(
             f"Preset {preset}: {', '.join(unknown)} is not one of its sections "
-            f"({', '.join(_PRESET_SECTIONS)})."
+            f"({', '.join(PRESET_SECTIONS)})."
         )
     settings = _read(scenario, "scenario", STUDY_SCENARIOS, _SCENARIOS)
     with as_user_error(f"Scenario {scenario} with preset {preset}: "):

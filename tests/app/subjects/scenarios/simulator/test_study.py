@@ -7,6 +7,7 @@ import pytest
 from app.subjects.scenarios.simulator.census import built_in_census
 from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS, load_scenario, published_results
 from app.subjects.scenarios.simulator.runner import run_replicates
+from scripts.study_counties import census_with_county_ages, halves, published_counties, rank_correlations
 from sim import Results, build_population
 
 
@@ -21,8 +22,9 @@ def ours():
 
 def test_attack_rates_and_peak_days_are_close(ours):
     error = (ours[published_results().columns] - published_results()).abs()
-    assert error["attack_rate_percent"].mean(skipna=False) <= 5
-    assert error["peak_day"].mean(skipna=False) <= pd.Timedelta(days=10)
+    assert error["attack_rate_percent"].max(skipna=False) <= 2
+    assert error["peak_day"].mean(skipna=False) <= pd.Timedelta(days=5)
+    assert (ours["deaths"] / published_results()["deaths"]).mean() == pytest.approx(1, abs=0.1)
 
 
 def test_more_quarantine_and_longer_shelter_each_lower_the_attack_rate(ours):
@@ -36,3 +38,10 @@ def test_more_quarantine_and_longer_shelter_each_lower_the_attack_rate(ours):
 def test_the_quoted_table_is_the_published_one(shared_data):
     file = shared_data / "expected/georgia_study_state.csv"
     assert published_results().equals(pd.read_csv(file, index_col="scenario", parse_dates=["peak_day"]))
+
+
+def test_held_out_counties_peak_in_the_studys_order(shared_data):
+    population = build_population(census_with_county_ages(), scale=10)
+    ours = Results(run_replicates(population, load_scenario("ni"), 10)).summary("county")
+    day, size = rank_correlations(ours, published_counties().loc["ni"], halves(ours.index)["held out"])
+    assert day >= 0.5 and size >= 0.3
