@@ -26,7 +26,7 @@ from app.subjects.projection.stored import Projection, read_projection
 from app.subjects.scenarios.catalogue import listed_digests
 from app.subjects.scenarios.facts import StateFacts
 from app.subjects.scenarios.request import digest_of, scenario_digest, simulator_version
-from app.subjects.scenarios.simulator.files import load_scenario
+from app.subjects.scenarios.simulator.files import EARLIER_PRESET, load_scenario
 
 
 def run_projection(
@@ -88,7 +88,7 @@ def request_projection(store: Store, settings: Settings, request: Request) -> Jo
 def projection_version() -> str:
     """The simulator's, then a digest of the fit's code and constants, the preset, and scipy's version."""
     sources = [file.read_text("utf-8") for file in sorted(Path(forward.__file__).parent.glob("*.py"))]
-    preset = scenario_digest(load_scenario("ni"))
+    preset = scenario_digest(load_scenario("ni", EARLIER_PRESET))
     return f"{simulator_version()}.{digest_of([sources, MULTIPLIER_RANGE, WEEKS, preset, scipy.__version__])[:8]}"
 
 

@@ -16,7 +16,7 @@ from app.subjects.projection.method.past import SHIFT, Past, weekly_totals
 from app.subjects.projection.names import AS_NOW, FEWEST_WEEKLY_CASES, REPLICATES
 from app.subjects.scenarios.simulator import as_user_error
 from app.subjects.scenarios.simulator.cache import cached_population
-from app.subjects.scenarios.simulator.files import load_scenario
+from app.subjects.scenarios.simulator.files import EARLIER_PRESET, load_scenario
 from indicators.arrays import Floats
 from indicators.quality import WEEK
 from sim import Census, Population, Results, Scenario, simulate
@@ -77,7 +77,7 @@ def project(
     multipliers = multiplier * np.interp(draws.ascertainment, (0, 1), MULTIPLIER_RANGE)
 
     last_day = cases.index[-1].date()
-    as_now = load_scenario("ni").changed(
+    as_now = load_scenario("ni", EARLIER_PRESET).changed(
         start=last_day - SHIFT.to_pytimedelta() + timedelta(days=1),
         end=last_day + timedelta(weeks=weeks),
         seeding={"daily_imports_per_million": 0},  # real imports are in the fitted growth

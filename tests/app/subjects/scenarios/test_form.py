@@ -44,7 +44,7 @@ def test_percentages_become_shares_and_blank_rows_are_ignored():
         ("disease.r0", "1,5", "Give a number"),
         ("disease.r0", "25", "at most 20."),
         ("disease.theta", "100", "less than 100%"),
-        ("disease.omega", "5", "from 21.09 to 57%"),
+        ("disease.omega", "5", "from 26.82 to 72.5%"),
         ("hospital.icu_share.3", "120", "at most 100%"),
         ("scale", "1", "10,617,423 agents, and the limit is 5,000,000. For Georgia, give at least 3"),
         ("replicates", "101", "limit is 100"),
