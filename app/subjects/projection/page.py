@@ -23,6 +23,7 @@ from app.subjects.projection.start import starting_point
 from app.subjects.projection.stored import list_projections, origin_of, read_projection
 from app.subjects.projection.words import trust_blocks
 from app.web.access import changes, may_change, name_change
+from app.web.access.reader import WITH_KEY, current_reader
 from app.web.components import attributes, card, card_head, control, draw, draw_article, field
 from app.web.mount import link_to
 from app.web.page import Page, needs_results
@@ -73,9 +74,8 @@ def _label(run: Run) -> str:
 def _starter(url: UrlState, view: View) -> list[Any]:
     if not may_change():
         command = f"statepulse project --state {states()[view.state].postal}"
-        return [
-            draw(Notice("To make a projection", "Sign in as an analyst, or run:", "neutral", command), url)
-        ]
+        advice = f"{WITH_KEY} Or run:" if current_reader().lacks_key else "Sign in as an analyst, or run:"
+        return [draw(Notice("To make a projection", advice, "neutral", command), url)]
     from app.subjects.projection.charts import title_of
     from app.subjects.projection.request import offered_scenarios
 

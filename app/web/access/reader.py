@@ -19,6 +19,7 @@ class Reader:
 
 
 STRANGER = Reader("stranger")
+WITH_KEY = "Open the address with a key, which the server printed when it started."
 
 
 def current_reader() -> Reader:

@@ -17,6 +17,7 @@ from app.subjects.scenarios.controls.selection import Selection
 from app.subjects.scenarios.maps import county_maps
 from app.subjects.scenarios.queue import Progress
 from app.web.access import may_change
+from app.web.access.reader import WITH_KEY, current_reader
 from app.web.components import attributes, card, card_head, draw, draw_article, field
 from app.web.mount import link_to
 from app.web.url_state import UrlState
@@ -113,7 +114,8 @@ def status(selection: Selection) -> list[Any]:
     ]
     notices = [no_worker("The run")] if is_waiting else []
     if can_run(selection) and not may_change():
-        notices.append(Notice("Only an analyst can run scenarios", "Ask one to open this link.", "neutral"))
+        advice = WITH_KEY if current_reader().lacks_key else "Ask one to open this link."
+        notices.append(Notice("Only an analyst can run scenarios", advice, "neutral"))
     return [
         *([html.Ul(lines, className="card scenario-jobs")] if lines else []),
         *(draw(each, url) for each in notices),

@@ -1,6 +1,7 @@
 """Reading scenarios and presets, built in or from a user's TOML files, and what the study published."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from app.errors import UserError
 from app.resources import ASSETS
 from app.subjects.scenarios.simulator import as_user_error
-from sim import Scenario
+from sim import Scenario, SimulationError
 
 _SCENARIOS = ASSETS / "scenarios"
 _PRESETS = _SCENARIOS / "presets"
@@ -31,7 +32,14 @@ def load_scenario(scenario: str | Path, preset: str | Path = DEFAULT_PRESET) -> 
         )
     settings = _read(scenario, "scenario", STUDY_SCENARIOS, _SCENARIOS)
     with as_user_error(f"Scenario {scenario} with preset {preset}: "):
-        return Scenario.from_settings({"name": Path(scenario).stem}, parameters, settings)
+        try:
+            return Scenario.from_settings({"name": Path(scenario).stem}, parameters, settings)
+        except SimulationError:
+            if preset == DEFAULT_PRESET:
+                # A file written for the earlier fit can set a value that contradicts this one's.
+                with suppress(UserError):
+                    return load_scenario(scenario, EARLIER_PRESET)
+            raise
 
 
 def _read(source: str | Path, kind: str, built_in: tuple[str, ...], folder: Path) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from app.subjects.scenarios.facts import StateFacts
 from app.subjects.scenarios.names import SUMMARY
 from app.subjects.scenarios.queue import progress_of
 from app.subjects.scenarios.request import Request, scenario_digest
-from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS
+from app.subjects.scenarios.simulator.files import EARLIER_PRESET, STUDY_SCENARIOS, load_scenario
 from app.subjects.scenarios.words import simulated_label
 
 
@@ -40,3 +40,9 @@ def test_a_releases_runs_are_shown_and_name_their_parameters_until_run_again(pro
     assert standing(old.key).run.digest == new.digest
     assert "earlier" not in simulated_label([new])
     assert "1 of 2 made with" in simulated_label([new, old.run])
+
+
+def test_a_file_that_only_the_earlier_fit_allows_still_loads_on_it(tmp_path):
+    file = tmp_path / "mine.toml"
+    file.write_text("start = 2020-02-18\nend = 2020-04-01\n[disease]\nomega = 0.24\n")
+    assert load_scenario(file) == load_scenario(file, EARLIER_PRESET)
