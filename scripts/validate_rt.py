@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from app.subjects.scenarios.simulator.census import built_in_census
-from app.subjects.scenarios.simulator.files import load_scenario
+from app.subjects.scenarios.simulator.files import EARLIER_PRESET, load_scenario
 from indicators.arrays import Booleans, Floats
 from indicators.transmission import (
     Caveat,
@@ -37,7 +37,7 @@ LAST_DAYS = 14
 SEED = 2  # `method_relative_sd` was chosen with 11, so these runs are held out
 RUNS = [  # preset, scenario and the day to which the list runs
     (preset, scenario, as_of)
-    for preset in ("as-stated", "georgia-2020")
+    for preset in ("as-stated", EARLIER_PRESET.stem)
     for scenario, as_of in (("sc", date(2020, 6, 1)), ("s1", date(2020, 7, 13)), ("s9", date(2020, 8, 20)))
 ]
 LISTS = {  # whether a list holds those without symptoms, and whether it says who was infected elsewhere
@@ -75,7 +75,7 @@ def simulated_infections() -> Iterator[tuple[str, date, pd.DataFrame]]:
     """Each run's preset, last day and infected residents, with how many each went on to infect."""
     population = build_population(built_in_census("GA"), scale=10)
     for number, (preset, name, as_of) in enumerate(RUNS):
-        scenario = load_scenario(name, preset)
+        scenario = load_scenario(name, EARLIER_PRESET if preset == EARLIER_PRESET.stem else preset)
         record = simulate(population, scenario, SEED, number, record=True).record
         assert record is not None
         # Those without symptoms are dated by when they would have begun.
