@@ -120,6 +120,10 @@ class View:
         days_back = min((self.day.weekday() - weekday - 1) % 7 + 1 for weekday in report_days)
         return self.on(self.day - pd.Timedelta(days=days_back))
 
+    @property
+    def previous_report_name(self) -> str:
+        return f"{self.previous_report.day:%A}, {long_date(self.previous_report.day)}"
+
     def report_before(self, newest: pd.Timestamp) -> "View":
         """What to compare with a figure whose data end on `newest`.
 

@@ -86,7 +86,6 @@ def _before(line: SummaryLine, earlier: View, area: str, column_day: pd.Timestam
 
 def changes(view: View, area: str) -> list[Prose]:
     """Criteria and classes that differ from the last report day, on today's version of the data."""
-    previous = view.previous_report
     points = []
     for criterion, verdict in verdicts(view, area).items():
         newest = _newest(view, criterion.series, area)
@@ -106,7 +105,7 @@ def changes(view: View, area: str) -> list[Prose]:
     for lead, text in points:
         merged.setdefault(lead, []).append(text)
     said = [(lead, " ".join(texts)) for lead, texts in merged.items()]
-    title = f"What changed since {previous.day:%A}, {long_date(previous.day)}"
+    title = f"What changed since {view.previous_report_name}"
     return [Prose(title, said or [("", "No criterion, status or trend has changed.")])] if compared else []
 
 

@@ -84,11 +84,13 @@ class Settings(BaseSettings, AccessSettings, PolicySettings, ProjectionSettings,
     def store_url(self) -> str:
         from sqlalchemy import URL, make_url
 
+        if self.database_url:
+            return self.database_url
         file = self.home / "statepulse.sqlite"
         # An earlier release read a home such as `a%20b` as a URL, and so kept its store in `a b`.
         misplaced = Path(make_url(f"sqlite:///{file}").database or file)
         found = misplaced if misplaced.is_file() and not file.exists() else file
-        return self.database_url or str(URL.create("sqlite", database=str(found)))
+        return str(URL.create("sqlite", database=str(found)))
 
 
 def load_settings(home: Path | None = None) -> Settings:

@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from app.blocks import Block, Notice, Prose
+from app.blocks import Block, Notice
 from app.blocks.as_json import from_json, to_json
 from app.blocks.view import View
 from app.blocks.words import long_date
@@ -24,7 +24,6 @@ from app.store.database import Store
 from app.store.packing import pack, unpack
 from app.store.results import StateResults, read_across_states
 
-_CHANGED = "What changed since"
 _RECIPE = "recipe"
 """The part that holds what the loads do not give, and the sums to check the rest against."""
 
@@ -46,6 +45,11 @@ class _AfterReport(View):
     @cached_property
     def previous_report(self) -> View:
         return self.then
+
+    @property
+    def previous_report_name(self) -> str:
+        """Two reports can have data to the same day, so it is named by the day that it was made."""
+        return f"the report of {self.made_on}"
 
     def report_before(self, newest: pd.Timestamp) -> View:
         return self.then
@@ -80,26 +84,9 @@ class LastReports:
         )
 
 
-def _compose(
-    view: View, statewide: Mapping[str, pd.DataFrame], notices: Sequence[Notice], scenarios: Sequence[Block]
-) -> Document:
-    """Two reports can have data to the same day, so what changed is headed by the day that the last was made."""
-    document = compose(view, statewide, notices, scenarios)
-    if not isinstance(view, _AfterReport):
-        return document
-    first, *rest = document.chapters
-    blocks = [
-        replace(block, title=f"{_CHANGED} the report of {view.made_on}")
-        if isinstance(block, Prose) and block.title.startswith(_CHANGED)
-        else block
-        for block in first.article.blocks
-    ]
-    return replace(document, chapters=[replace(first, article=replace(first.article, blocks=blocks)), *rest])
-
-
 def make_report(store: Store, view: View, notices: Sequence[Notice], scenarios: Sequence[Block]) -> Made:
     statewide = statewide_tables(lambda name: read_across_states(store, view.disease, name))
-    document = _compose(view, statewide, notices, scenarios)
+    document = compose(view, statewide, notices, scenarios)
     recipe = {
         "compared_with": view.report.id if isinstance(view, _AfterReport) else None,
         "notices": to_json(notices),
@@ -135,7 +122,7 @@ def rebuild_report(
     )
     is_same = then <= now and agree(recipe["checksums"], _checksums(view, statewide))
     notices = [*([] if is_same else [rebuild_verdict(is_same)]), *from_json(recipe["notices"])]
-    return _compose(view, statewide, notices, from_json(recipe["scenarios"])), is_same
+    return compose(view, statewide, notices, from_json(recipe["scenarios"])), is_same
 
 
 def _checksums(view: View, statewide: Mapping[str, pd.DataFrame]) -> Checksums:
