@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 @contextmanager
 def tidy_if_stopped() -> Iterator[None]:
     """TERM and HUP unwind the stack, as Ctrl-C does, so that temporary files are removed."""
-    stops = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    stops = [getattr(signal, name) for name in names if hasattr(signal, name)]  # Windows has no HUP
     fatal = [each for each in stops if signal.getsignal(each) == signal.SIG_DFL]
     for each in fatal:
         signal.signal(each, lambda number, _frame: sys.exit(128 + number))
