@@ -32,7 +32,8 @@ INFECTIONS, SYMPTOMATIC, ADMISSIONS, DEATHS, RECOVERIES = range(5)
 RECORD_COLUMNS = ("agent", "infector", "setting", "severity", "infected", "infectious", "onset", "out", "end")
 _COMPLIANCE, _COURSE, _STAY, _FIRST_CONTACT = range(4)
 _FIRST_OUTING = 1 << 32  # a decision for each day, beyond any contact's
-_IMMUNITY, _ISOLATION, _FIRST_MEETING = 1 << 33, (1 << 33) + 1, 1 << 34  # the last for each tick
+_IMMUNITY, _ISOLATION, _EXPOSURE = range(1 << 33, (1 << 33) + 3)
+_FIRST_MEETING = 1 << 34  # a decision for each tick
 _ADMITTED = 2  # as a severity, after none and symptoms, and before death
 _PREVENTED = 1 << 62
 _STEERING_GAIN, _STEERING_FLOOR, _MOST_STEERING = 0.8, 10.0, 0.7
@@ -238,6 +239,18 @@ def _apply_distancing(due: NDArray[np.int64], tick: int, key: np.uint64, policy:
 
 
 @_step
+def _spare_the_less_exposed(due: NDArray[np.int64], tick: int, key: np.uint64, season: Season) -> int:
+    kept = 0
+    for attempt in due:
+        target, _, setting = _unpack_attempt(attempt)
+        exposure = season.exposure[_random_bits(key, target, _EXPOSURE) & (QUANTILES - 1)]
+        meeting = (_random_bits(key, target, _FIRST_MEETING + tick) >> CHANCE_BITS) & (CERTAIN - 1)
+        due[kept] = attempt
+        kept += (setting == INTRODUCED) | (meeting < exposure)
+    return kept
+
+
+@_step
 def _spare_the_immune(
     due: NDArray[np.int64], day: int, people: People, key: np.uint64, season: Season
 ) -> int:
@@ -432,6 +445,8 @@ def spread(
                 due = due[: _apply_policy(due, tick, people, model.key, policy, state, scratch)]
             if distanced:
                 due = due[: _apply_distancing(due, tick, model.key, policy, state)]
+            if len(season.exposure):
+                due = due[: _spare_the_less_exposed(due, tick, model.key, season)]
             if len(season.immune):
                 due = due[: _spare_the_immune(due, day, people, model.key, season)]
             due = due[: _infect(due, people, state)]

@@ -66,6 +66,8 @@ class Season(NamedTuple):
     """The factor on the hazards of those infected on each day. Steering changes it in place."""
     immune: NDArray[np.int64]
     """By day and age, the chance of being immune from an earlier season or a vaccine."""
+    exposure: NDArray[np.int64] = np.empty(0, dtype=np.int64)
+    """`QUANTILES` equally likely chances that an attempt reaches its target. Each agent keeps one."""
     target: NDArray[np.float64] = np.empty(0)
     """The weighted infections to steer towards, on each of the first days."""
     age_weights: NDArray[np.float64] = np.empty((0, 0))

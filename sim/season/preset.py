@@ -80,6 +80,8 @@ class Preset(Settings):
     disease: Disease
     """The course of an infection. The fit scales `r0`, and the shares admitted and dying are not used."""
     contacts: Contacts
+    exposure_variation: float = Field(default=0, ge=0, le=1.5, strict=True)
+    """How much people of one age differ in their exposure: its standard deviation over its mean."""
     immune: SharesByAge
     """Share of each of the agents' age bands that is immune at the start. The fit scales it."""
     immunity_half_life_days: Positive | None = None

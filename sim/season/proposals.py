@@ -16,9 +16,9 @@ from sim.season.runs import SEEDING_DAYS, Conditions, ParameterSet, gamma_by_day
 Array = NDArray[np.float64]
 
 # How the agents behave in the mass, measured in the kernel. Steering corrects what these miss.
-_DEPLETION = 1.05
+_DEPLETION_BY_VARIANCE = 0.7
 _SCHOOLS_CLOSED = 0.87
-_ELASTICITY = 0.85
+_ELASTICITY, _REALISED = 0.78, 0.89
 _SHARE_OF_SPREAD = np.array([0.07, 0.08, 0.19, 0.6, 0.06])
 
 # Standard deviations of logarithms.
@@ -91,6 +91,8 @@ class MeanField:
         susceptible = self.susceptible[..., None]
         reproduction = self.reproduction(unknowns, days) / susceptible[0]
         contact = np.where(self.conditions.policy.schools_closed, _SCHOOLS_CLOSED, 1)
+        # The most exposed are infected first.
+        depletion = 1 + _DEPLETION_BY_VARIANCE * self.conditions.preset.exposure_variation**2
         lags = len(self.generation)
         offspring, infections = np.zeros((lags + days, seeds.size)), np.empty((days, *seeds.shape))
         escaped = np.zeros(seeds.shape)  # minus the logarithm of the share that is not yet infected
@@ -98,8 +100,8 @@ class MeanField:
             force = (contact[day] * self.generation @ offspring[day : day + lags]).reshape(seeds.shape)
             force += imports + seeds if day < SEEDING_DAYS else imports
             force = np.minimum(force, 0.2)
-            infections[day] = force * susceptible[day] * np.exp(-_DEPLETION * escaped)
-            escaped = self.dilution[day] * (escaped + force * np.exp((1 - _DEPLETION) * escaped))
+            infections[day] = force * susceptible[day] * np.exp(-depletion * escaped)
+            escaped = self.dilution[day] * (escaped + force * np.exp((1 - depletion) * escaped))
             offspring[lags + day] = (infections[day] * reproduction[day]).ravel()
         return infections * self.severity[:days, :, None]
 
@@ -141,7 +143,7 @@ class MeanField:
         unknowns, days = self.solve(observed), len(self.course)
         r0 = self.reproduction(unknowns, days)[..., 0] / self.susceptible[0]
         transmission = np.rint(
-            1000 * (r0 / self.conditions.preset.disease.r0).clip(0.1, 4) ** (1 / _ELASTICITY)
+            1000 * (r0 / self.conditions.preset.disease.r0 / _REALISED).clip(0.1, 4) ** (1 / _ELASTICITY)
         )
         targets = self.weighted_infections(unknowns, days)[..., 0]
         # Rounded, so that last digits, which differ between machines, are unlikely to change a run.

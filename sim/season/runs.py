@@ -3,15 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gammainc
+from scipy.special import betaincinv, gammainc
 
 from sim.engine import chances, kernel_model, spread
-from sim.kernel import INFECTIONS, TICKS_PER_DAY
-from sim.kernel_inputs import Policy, Season
+from sim.kernel import INFECTIONS, QUANTILES, TICKS_PER_DAY
+from sim.kernel_inputs import Model, Policy, Season
 from sim.parameters import Section
 from sim.population import Population
 from sim.season.calendar import day_count, days_within
@@ -25,6 +26,8 @@ Map = Callable[[Callable[[Population, Any], Any], Population, Sequence[Any]], li
 SEEDING_DAYS = 7
 _DELAY_SHAPE = 4
 _MOST_PROTECTION = 0.99
+MOST_EXPOSURE = 4
+"""Anyone's exposure over the mean."""
 
 
 def in_turn(
@@ -121,6 +124,12 @@ def infect(
         np.array(chosen.transmission) / 1000,
         chances(conditions.immune(chosen.immunity, chosen.effectiveness)),
     )
+    model = kernel_model(population, preset.disease, preset.contacts, 1, key)
+    if preset.exposure_variation:
+        model, season = (
+            _for_the_most_exposed(model),
+            season._replace(exposure=_exposures(preset.exposure_variation)),
+        )
     if steering:
         risk = conditions.severity(chosen.effectiveness) * steering.risk
         season = season._replace(
@@ -137,7 +146,7 @@ def infect(
     arrivals = np.repeat(days, random.poisson(daily))
     state, _, transmission = spread(
         population,
-        kernel_model(population, preset.disease, preset.contacts, 1, key),
+        model,
         conditions.policy,
         season,
         random.integers(population.residents, size=len(arrivals)),
@@ -145,6 +154,20 @@ def infect(
         events=1,
     )
     return state.counts[:-1, INFECTIONS, :-1], transmission
+
+
+def _for_the_most_exposed(model: Model) -> Model:
+    """Attempts are made as if on them, and others are spared a share."""
+    hazards = ("household_hazard", "peer_hazard", "community_hazard")
+    return model._replace(**{name: MOST_EXPOSURE * getattr(model, name) for name in hazards})
+
+
+@lru_cache(maxsize=4)
+def _exposures(variation: float) -> NDArray[np.int64]:
+    """Quantiles of the beta distribution with this variation and a mean of 1 / `MOST_EXPOSURE`."""
+    size = (MOST_EXPOSURE - 1) / max(variation, 0.01) ** 2 - 1
+    levels = (np.arange(QUANTILES) + 0.5) / QUANTILES
+    return chances(betaincinv(size / MOST_EXPOSURE, size - size / MOST_EXPOSURE, levels).round(6))
 
 
 def people_by_group(population: Population, agents: NDArray[np.int32]) -> NDArray[np.float64]:

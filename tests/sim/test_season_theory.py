@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import brentq
+from scipy.special import hyp1f1
 
 from app.subjects.scenarios.simulator.files import load_season_preset
 from sim import build_population
@@ -31,12 +32,13 @@ def one_tract():
     return build_population(census, 1)
 
 
-def conditions(coverage=0.0, effectiveness=1.0, immune=0.0, **policies):
+def conditions(coverage=0.0, effectiveness=1.0, immune=0.0, variation=0.0, **policies):
     settings = load_season_preset("influenza").model_dump()
     settings["disease"]["r0"] = R0
     settings |= {
         "contacts": {"outside_household": 1, "community": 1},
         "immune": [immune] * 5,
+        "exposure_variation": variation,
         "vaccine": settings["vaccine"]
         | {"against_infection": [effectiveness] * 6, "against_admission": [0.99] * 6, "half_life_days": None},
     }
@@ -66,6 +68,17 @@ def final_size(susceptible=1.0, r0=R0):
 def test_final_size_under_vaccination_and_earlier_immunity(one_tract, coverage, immune):
     sizes = attack_rates(one_tract, coverage=coverage, immune=immune)
     assert_mean(sizes, final_size((1 - 0.8 * coverage) * (1 - immune)))
+
+
+@pytest.mark.parametrize("coverage", [0, 0.3])
+def test_final_size_when_people_differ_in_exposure(one_tract, coverage):
+    """With a variation of 1, exposure is four times a beta(1/2, 3/2), whose Laplace transform is Kummer's function."""
+
+    def infected(size):
+        return (1 - 0.8 * coverage) * (1 - np.exp(-SEEDED) * hyp1f1(0.5, 2, -4 * R0 * size))
+
+    sizes = attack_rates(one_tract, coverage=coverage, variation=1.0)
+    assert_mean(sizes, brentq(lambda size: size - infected(size), 1e-9, 1))
 
 
 def test_outbreaks_stop_at_the_herd_immunity_threshold(one_tract):
