@@ -11,7 +11,7 @@ from app.blocks.maps import state_map
 from app.blocks.palette import MUTED
 from app.blocks.topic import map_indicators, topics
 from app.blocks.view import View
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.briefing.nation import nation_article, statewide_tables
 from app.briefing.overview import overview_article
 from app.errors import UserError

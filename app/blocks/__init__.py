@@ -1,9 +1,10 @@
 """What a page or report is made of, with no word of how it is drawn. All text is plain text."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -300,6 +301,29 @@ Block = Chart | SmallCharts | Map | Table | Tiles | Card | Notice | Prose | Head
 def more(key: str, title: str, blocks: Sequence[Block]) -> list[Block]:
     """Nothing if it would be empty."""
     return [More(key, title, blocks)] if blocks else []
+
+
+class _Later(Sequence[Block]):
+    def __init__(self, make: Callable[[], Sequence[Block]]) -> None:
+        self._make = make
+
+    @cached_property
+    def _blocks(self) -> Sequence[Block]:
+        return self._make() or [Notice("Nothing to show", "There are no such figures by this date.", "neutral")]
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._blocks[position]
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __repr__(self) -> str:
+        return repr(self._blocks)
+
+
+def later(key: str, title: str, make: Callable[[], Sequence[Block]]) -> More:
+    """For what is costly, and seldom empty: it is made only when it is opened."""
+    return More(key, title, _Later(make))
 
 
 def leaves(blocks: Sequence[Block]) -> Iterator[Block]:

@@ -1,12 +1,10 @@
-"""Counties and one area: where, and what is happening here?"""
+"""Counties: where?"""
 
-from app.blocks import Article, Block, Notice, Tiles
+from app.blocks import Article
 from app.blocks.maps import MapIndicator, Mapped, stale_map_notice
 from app.blocks.palette import NO_DATA, STALLED, WITHHELD
-from app.blocks.topic import topics
 from app.blocks.view import View
 from app.blocks.words import counted, joined, long_date, number, uncapitalised
-from app.briefing.summary import criteria_blocks
 from app.geography.areas import counties_of, short_names
 from indicators.quality import Flag
 
@@ -68,42 +66,3 @@ def _left_out(view: View, level: str) -> list[str]:
         short_names(view.state)[county] for county in counties_of(view.state, linked) if county not in linked
     )
     return names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"]
-
-
-def area_article(view: View, area: str) -> Article:
-    name = view.full_name(area)
-    findings = [topic.found(view, area) for topic in topics()]
-    current = [topic for topic, found in zip(topics(), findings, strict=True) if found]
-    # Current sections first, so that the page does not open on a feed that ended years ago; of those, one a chapter.
-    chapters = [topic.chapter for topic in current]
-    firsts = [
-        each for place, each in enumerate(current) if not each.chapter or each.chapter not in chapters[:place]
-    ]
-    in_order = sorted(topics(), key=lambda topic: (topic not in firsts, topic not in current))
-    blocks: list[Block] = [block for topic in in_order for block in topic.area_blocks(view, area)]
-    if not blocks:
-        text = f"No loaded source covers {name} by that date. That does not mean that it has no disease."
-        return Article(
-            f"There are no {view.disease_name} data for {name} on {long_date(view.day)}.",
-            blocks=[Notice("No data", text, "neutral", "statepulse load FILE && statepulse refresh")],
-        )
-    blocks += [*criteria_blocks(view, area)]
-    headline, *rest = next(
-        filter(None, findings), [f"{name} has no current figures on {long_date(view.day)}."]
-    )
-    tiles = [tile for topic in topics() for tile in topic.tiles(view, area)]
-    return Article(
-        headline, " ".join([*rest, _about(view, area)]), [Tiles(tiles), *blocks] if tiles else blocks
-    )
-
-
-def _about(view: View, area: str) -> str:
-    row = view.areas.loc[area]
-    counties = [view.areas["name"].get(county, county) for county in row["counties"]]
-    made_of = f" It is made of {joined(sorted(counties))}." if counties else ""
-    if not row["population"] > 0:
-        return made_of.strip()
-    residents = number(row["population"])
-    return (
-        f"{view.full_name(area)} has {residents} residents, according to {row['population_source']}.{made_of}"
-    )

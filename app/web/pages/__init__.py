@@ -7,10 +7,9 @@ from dash import html
 
 from app.blocks import Notice
 from app.blocks.opening import folded
-from app.blocks.place import as_page, leading_area
-from app.blocks.topic import topics
+from app.blocks.place import leading_area
 from app.blocks.view import View
-from app.briefing.counties import area_article
+from app.briefing.area import area_page
 from app.briefing.nation import is_comparable, nation_article, statewide_tables, withheld_tables
 from app.declaring import declared
 from app.web.components import control, draw, draw_article
@@ -21,7 +20,7 @@ from app.web.url_state import AREA_PATH, UrlState
 
 
 def _area(url: UrlState, view: View) -> list[Any]:
-    asked = url.query.get("area", leading_area(view))
+    asked = url.query.get("area") or leading_area(view)
     area = asked if asked in view.areas.index else leading_area(view)
     controls = [html.Div(control("Area", "area", briefing.area_choices(view), area), className="toolbar")]
     if area != asked:
@@ -31,7 +30,7 @@ def _area(url: UrlState, view: View) -> list[Any]:
                 url,
             )
         )
-    return draw_article(as_page(view, area, topics(), area_article(view, area)), url, controls)
+    return draw_article(area_page(view, area), url, controls)
 
 
 _AREA = Page(

@@ -7,7 +7,8 @@ import pytest
 from app.blocks import Chart, Heading, More, Notice, Tiles
 from app.blocks.maps import state_map
 from app.blocks.topic import map_indicators
-from app.briefing.counties import area_article, counties_article
+from app.briefing.area import area_article
+from app.briefing.counties import counties_article
 from app.briefing.data import data_article
 from app.briefing.freshness import freshness_table, stale_sources
 from app.briefing.nation import nation_article, statewide_tables

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from app.blocks import Band, Chart, Line, Map, Notice, Table
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.subjects.hospitals.article import hospitals_article
 from app.subjects.hospitals.criterion import judge
 from app.subjects.hospitals.summary import OCCUPANCY_LINES

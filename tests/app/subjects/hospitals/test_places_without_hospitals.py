@@ -4,7 +4,7 @@ import pytest
 
 from app.blocks import Chart, Notice, Table
 from app.blocks.flags import FLAG_TEXT
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.briefing.overview import overview_article
 from app.observations import NO_DISEASE, Provenance
 from app.subjects.hospitals import admissions

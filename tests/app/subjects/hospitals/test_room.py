@@ -9,7 +9,7 @@ from app.blocks import Chart
 from app.blocks.room import room
 from app.blocks.room_figure import room_caution, room_sentence
 from app.blocks.view import View
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.errors import UserError
 from app.exports.export import export_table
 from app.pipeline.suppression.results import suppressed

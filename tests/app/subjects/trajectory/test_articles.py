@@ -8,7 +8,8 @@ from plotly.io.json import to_json_plotly
 from app.blocks import leaves
 from app.blocks.maps import state_map
 from app.blocks.words import beside
-from app.briefing.counties import area_article, counties_article
+from app.briefing.area import area_article
+from app.briefing.counties import counties_article
 from app.briefing.data import data_article
 from app.briefing.overview import overview_article
 from app.briefing.summary import changes, verdicts

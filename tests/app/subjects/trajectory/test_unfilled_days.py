@@ -8,7 +8,7 @@ from app.blocks.classes import IN_DOUBT
 from app.blocks.maps import state_map
 from app.blocks.view import View
 from app.blocks.words import long_date
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.briefing.overview import overview_article
 from app.briefing.summary import changes
 from app.observations import COVID, Provenance

@@ -10,7 +10,7 @@ import pytest
 
 from app.blocks import Band, Chart, Map, Prose, SmallCharts, Table
 from app.blocks.maps import state_map
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.errors import UserError
 from app.exports.export import export_table, exports
 from app.report.document import compose

@@ -9,7 +9,7 @@ import pytest
 
 from app.blocks import Chart, Event, Map, Notice, SmallCharts, Table, leaves
 from app.blocks.palette import STALLED
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.subjects.transmission.article import transmission_article
 from tests.indicators.transmission.branching import day, grow, observe
 from tests.made_up import DELAWARE, KENT, NEW_CASTLE, SUSSEX, plain_counts

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from app.blocks import Chart, Line, Map
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.errors import UserError
 from app.exports.export import export_table
 from app.pipeline.suppression.results import suppressed

@@ -8,7 +8,7 @@ import pytest
 from app.blocks import Table
 from app.blocks.maps import is_current, state_map
 from app.blocks.topic import map_indicators
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.briefing.freshness import stale_sources
 from app.briefing.overview import overview_article
 from app.errors import UserError

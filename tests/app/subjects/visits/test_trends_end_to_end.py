@@ -7,7 +7,7 @@ import pytest
 from app.blocks import Line, Map, Period, Points, SmallCharts, Table, leaves
 from app.blocks.maps import state_map
 from app.blocks.palette import STALLED
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.subjects.visits.article import visits_article
 from app.subjects.visits.charts import trend_chart
 from app.subjects.visits.topics import TESTING_CRITERION, TOPICS, VISIT_CRITERION

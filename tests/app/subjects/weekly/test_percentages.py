@@ -3,7 +3,7 @@ import pytest
 
 from app.blocks import Map, Table
 from app.blocks.place import opened_on_a_place
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.briefing.overview import overview_article
 from app.feeds.series import TEST_MEASURES
 from app.feeds.visits import PERCENT, VISIT_MEASURES

@@ -4,7 +4,7 @@ import pytest
 
 from app.blocks import Chart, Map, Table, Tiles, leaves
 from app.blocks.view import View
-from app.briefing.counties import area_article
+from app.briefing.area import area_article
 from app.briefing.overview import overview_article
 from app.exports.export import export_table
 from app.observations import Provenance

@@ -10,7 +10,8 @@ from app.blocks.maps import state_map
 from app.blocks.palette import NO_DATA, WITHHELD
 from app.blocks.topic import map_indicators
 from app.blocks.view import View
-from app.briefing.counties import area_article, counties_article
+from app.briefing.area import area_article
+from app.briefing.counties import counties_article
 from app.pipeline.suppression.bounds import is_small, public_bounds
 from app.pipeline.suppression.results import secret_cells, suppressed
 from app.subjects.trajectory.maps import BURDEN_MAPS
