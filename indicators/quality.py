@@ -42,8 +42,8 @@ NOT_REPORTING = Flag.STALLED | Flag.MEMBERS_STALLED
 class QualityParameters:
     window_days: int = 14
     """An odd day flags every two-week figure that includes it."""
-    baseline_days: int = 28
-    backlog_least: int = 20
+    baseline_days: int = 28  # that give the usual pace of reports
+    backlog_least: int = 20  # reports in a day, for it to be a backlog
     backlog_ratio: float = 3.0
     """Times the largest day of the two weeks before."""
     stall_days: int = 5
@@ -52,8 +52,8 @@ class QualityParameters:
     """Reports that the silent days would have brought at the earlier pace."""
     stalled_share: float = 0.10
     """Of a state's or region's residents who live in stalled counties."""
-    weekly_least: int = 20
-    unallocated_share: float = 0.10
+    weekly_least: int = 20  # reports in four weeks, nine tenths of them on one weekday, to be weekly
+    unallocated_share: float = 0.10  # of the state's two-week count
     unallocated_least: int = 10
     rhythm_low: float = 0.75
     rhythm_high: float = 1.4

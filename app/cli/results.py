@@ -17,7 +17,7 @@ commands = typer.Typer()
 
 @commands.command()
 def export(
-    table: Annotated[str, typer.Argument(help="Such as trajectory; docs/reports.md lists them.")],
+    table: Annotated[str, typer.Argument(help="Such as trajectory; docs/reference/tables.md lists them.")],
     state: Annotated[str, state_option("The state, with its counties and regions.")],
     measure: Annotated[
         str | None, typer.Option(help="Such as cases or deaths. Default: the table's first.")

@@ -211,4 +211,4 @@ def _advice(wrong: str, choices: Collection[str]) -> str:
     if all(map(str.isdigit, choices)):
         return f"Give a whole number up to {len(choices) - 1}."
     near = get_close_matches(wrong, list(choices), n=3)
-    return f"Did you mean {' or '.join(near)}? " * bool(near) + "docs/input-files.md lists the choices."
+    return f"Did you mean {' or '.join(near)}? " * bool(near) + "docs/reference/layouts.md lists them."

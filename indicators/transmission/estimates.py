@@ -28,11 +28,11 @@ class Caveat(IntEnum):
     NONE = 0
     NEGATIVE_COUNT = 1  # it rests on days that a sizeable negative count altered
     SERIES_START = 2  # infectors from before the first day are unknown, so it is too high
-    NOT_CONVERGED = 3
+    NOT_CONVERGED = 3  # R-hat is too high, for the window or for the serial interval
     INCOMPLETE = 4  # too little has been seen yet to correct it, so it is too low
     IMPLAUSIBLE = 5  # earlier cases cannot explain so many: a backlog, or infections from elsewhere
-    FEW_CASES = 6
-    MISSING_DAYS = 7  # there is no estimate
+    FEW_CASES = 6  # the window has so few cases that the prior would read as growth
+    MISSING_DAYS = 7  # it needs a missing day, so there is no estimate
     DELAYS_CHANGED = 8  # the latest cases were not reported as fast or as slowly as the correction assumes
 
 

@@ -67,11 +67,11 @@ class Doubt(IntEnum):
     """Why a week has no category. Where several apply, the highest is given."""
 
     NONE = 0
-    HOLIDAYS = 1
+    HOLIDAYS = 1  # the newest week is at the turn of the year, and its figure did not move as estimated
     JUMP = 2  # the week's figure is far from the trend of those before it
-    SERIES_START = 3
-    FEW_CASES = 4  # there is no estimate
-    MISSING_DAYS = 5  # nor here
+    SERIES_START = 3  # under 3 of the last 5 weeks have a figure
+    FEW_CASES = 4  # two weeks have under 10 visits or admissions, or the share is tiny or of limited data
+    MISSING_DAYS = 5  # the week has no usable figure, so there is no estimate
 
 
 @dataclass(frozen=True)

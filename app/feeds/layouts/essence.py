@@ -1,6 +1,6 @@
 """An export in the style of ESSENCE's table builder: visits with a syndrome, and all visits, by county.
 
-No real export was available, so the spellings are ours to correct: see docs/trends.md.
+No real export was available, so the spellings are ours to correct: see docs/visits.md.
 """
 
 import re
