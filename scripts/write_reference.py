@@ -235,13 +235,15 @@ def _scenario_files() -> Iterator[str]:
     rows = [[key, meaning] for key, _, meaning in _settings(type(first)) if "." not in key]
     yield _table(["Key", "Meaning"], rows)
     yield "## Presets\n\nA preset or a scenario may set these. Lists are by age: 0-4, 5-9, 10-19, 20-64 and 65+."
-    columns = [_settings(type(each), defaults=each) for each in (first, *others)]
-    rows = [
-        [key, meaning, value, *(row[1] for row in rest)]
-        for (key, value, meaning), *rest in zip(*columns, strict=True)
-        if "." in key
+    columns = [
+        [row for row in _settings(type(each), defaults=each) if "." in row[0]] for each in (first, *others)
     ]
-    yield _table(["Key", "Meaning", *(Path(preset).stem for preset in presets)], rows)
+    yield _table(["Key", f"In `{files.DEFAULT_PRESET}`", "Meaning"], columns[0])
+    yield "The presets differ in these values. `as-stated` is the study's Table 1."
+    rows = [[same[0][0], *(value for _, value, _ in same)] for same in zip(*columns, strict=True)]
+    yield _table(
+        ["Key", *(f"`{Path(each).stem}`" for each in presets)], [row for row in rows if len(set(row[1:])) > 1]
+    )
 
 
 def _values(rules: Any, prefix: str = "") -> Iterator[list[str]]:
