@@ -1,5 +1,6 @@
 """Whether enough hospitals reported for a total to be believed. The thresholds are ours."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,14 @@ class Shortfall:
 
     noticeable: Booleans
     severe: Booleans
+
+
+def overlaps(ends: np.ndarray, spans: Iterable[tuple[str, str]], period_days: int = 7) -> Booleans:
+    """Whether each period, given by its last day, has a day in any span. A span is its first and last dates."""
+    starts, found = ends - np.timedelta64(period_days - 1, "D"), np.zeros(len(ends), dtype=bool)
+    for first, last in spans:
+        found |= (ends >= np.datetime64(first)) & (starts <= np.datetime64(last))
+    return found
 
 
 def percent_of_usual(reporting: Floats, periods_a_year: int) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from indicators.arrays import Floats, Integers
-from indicators.seasons import FIRST_MONTH, LEAST_WEEKS
+from indicators.seasons import LEAST_WEEKS, seasons_of
 
 LEVELS = ("very_low", "low", "moderate", "high", "very_high")
 NO_LEVEL = -1
@@ -25,10 +25,6 @@ def level_codes(values: Floats, cutoffs: Floats) -> Integers:
     by_level = np.moveaxis(cutoffs, -1, 0)
     unknown = np.isnan(values) | np.isnan(sum(by_level))
     return np.where(unknown, NO_LEVEL, sum(values > each for each in by_level)).astype(np.int8)
-
-
-def seasons_of(weeks: pd.DatetimeIndex) -> Integers:
-    return weeks.year.to_numpy() - (weeks.month.to_numpy() < FIRST_MONTH)
 
 
 def past_cutoffs(

@@ -36,7 +36,7 @@ def season_of(week: pd.Timestamp) -> int:
     return week.year - (week.month < FIRST_MONTH)
 
 
-def _seasons(weeks: pd.DatetimeIndex) -> Integers:
+def seasons_of(weeks: pd.DatetimeIndex) -> Integers:
     return np.asarray(weeks.year - (weeks.month < FIRST_MONTH), dtype=np.int64)
 
 
@@ -66,7 +66,7 @@ def against_past_seasons(weekly: pd.Series, past_seasons: int = 3) -> SeasonComp
     week, value = known.index[-1], float(known.iloc[-1])
     season = season_of(week)
     around = (week + pd.to_timedelta(7 * np.arange(-53, 54), unit="D")).as_unit("s")
-    weeks, seasons = around[_seasons(around) == season], _seasons(known.index)
+    weeks, seasons = around[seasons_of(around) == season], seasons_of(known.index)
     years = range(season - past_seasons, season + 1)
     on_the_dates = {year: years_before(known, weeks, season - year) for year in years}
     curves = pd.DataFrame(

@@ -1,4 +1,4 @@
-"""Operations along the day axis. None but `bridge_gaps` lets a later day influence an earlier one."""
+"""Operations along the day axis. None but `spanned` and `bridge_gaps` lets a later day influence an earlier one."""
 
 import numpy as np
 
@@ -30,6 +30,11 @@ def run_length(condition: Booleans) -> Integers:
 
 def ever(condition: Booleans) -> Booleans:
     return np.logical_or.accumulate(condition, axis=1)
+
+
+def spanned(condition: Booleans) -> Booleans:
+    """From the first day on which the condition holds to the last."""
+    return ever(condition) & ever(condition[:, ::-1])[:, ::-1]
 
 
 def bridge_gaps(cumulative: Floats, longest_gap: int) -> Floats:

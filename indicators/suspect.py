@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from indicators.arrays import Booleans, Floats, Integers
+from indicators.quality import WEEK
 from indicators.series import last_true
 
-WEEK = 7
 REACH_DAYS, REACH_WEEKS = 14, 4
 """How far on each side a figure's neighbours lie."""
 

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from indicators.arrays import Booleans, Floats, Integers
+from indicators.arrays import Booleans, Floats, Integers, divide
 from indicators.series import lagged
 
 Cutoffs = tuple[float, float, float, float]
@@ -139,7 +139,7 @@ def site_weeks(
         return np.asarray(np.bincount(cells, values, shape[0] * shape[1]), dtype=float).reshape(shape)
 
     def mean(values: Floats) -> Floats:
-        return _ratio(total(np.nan_to_num(values)), total(~np.isnan(values)))
+        return divide(total(np.nan_to_num(values)), total(~np.isnan(values)))
 
     value, samples = mean(scores), total(np.ones(len(row))).astype(np.int32)
     standing, columns = _standing(sites, first, samples > 0, ~np.isnan(value)), np.arange(len(weeks))
@@ -208,10 +208,6 @@ def _standing(sites: Integers, first: Integers, has_sample: Booleans, has_value:
     return standing
 
 
-def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.full(part.shape, np.nan), where=whole > 0)
-
-
 def _fortnights_change(logs: Floats) -> Floats:
     before = lagged(logs, 1)
     fortnight = np.where(np.isnan(logs), before, np.where(np.isnan(before), logs, (logs + before) / 2))
@@ -260,4 +256,4 @@ def directions(values: Floats, very_low: float, sites_change: Floats | None = No
 def residents_served(people: Floats, serves: Booleans, residents: Floats) -> Floats:
     """Counties × sites. A site's people are shared among its counties by their size, and so counted once."""
     weights = serves * residents[:, np.newaxis]
-    return np.nan_to_num(_ratio(weights, weights.sum(axis=0)) * people)
+    return np.nan_to_num(divide(weights, weights.sum(axis=0)) * people)

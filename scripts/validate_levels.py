@@ -13,7 +13,8 @@ from app.geography.areas import states
 from app.geography.population import built_in_population
 from app.pipeline.activity import own_cutoffs
 from indicators.arrays import Floats, Integers
-from indicators.levels import LEVELS, NO_LEVEL, level_codes, seasons_of
+from indicators.levels import LEVELS, NO_LEVEL, level_codes
+from indicators.seasons import seasons_of
 from indicators.trends.direction import FIRST_REPORT_SHORTFALL, VISITS_A_RESIDENT, Way, weekly_directions
 from tests.reference import reference_folder
 

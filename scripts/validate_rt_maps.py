@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from app.subjects.transmission.tables.names import CASE, INSTANT, Estimated, rt_table
-from indicators.arrays import Floats
+from indicators.arrays import Floats, divide
 from indicators.transmission import Rt, check_line_list, rt_from_counts, rt_from_line_list
 from indicators.transmission.parameters import DEFAULTS
-from indicators.transmission.windows import lagged_sum, ratio, window_sum
+from indicators.transmission.windows import lagged_sum, window_sum
 from scripts.validate_rt import SEED, line_list, simulated_infections, table
 from tests.indicators.transmission.branching import FIRST_DAY, grow, observe
 from tests.indicators.transmission.real_data import STUDY_END, read_onset_curves
@@ -48,8 +48,8 @@ def epidemic(
     weights = DEFAULTS.interval.weights()
     caused = lagged_sum(offspring, weights, 1) if caused is None else caused
     truth = {
-        CASE: ratio(window_sum(offspring, window), window_sum(everyone, window)),
-        INSTANT: ratio(window_sum(caused, window), window_sum(lagged_sum(everyone, weights, 1), window)),
+        CASE: divide(window_sum(offspring, window), window_sum(everyone, window)),
+        INSTANT: divide(window_sum(caused, window), window_sum(lagged_sum(everyone, weights, 1), window)),
     }
     counts = pd.DataFrame(by_day(county, onset, like, infections["found"]), like.index, like.columns)
     return Epidemic(

@@ -1,12 +1,12 @@
 """Charts and maps as Plotly figures that stand alone, with their title, legend and source."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from textwrap import wrap
 
 from plotly.graph_objects import Figure
 
-from app.blocks import Block, Chart, Map, More, Row, SmallCharts, chart_legends
+from app.blocks import Block, Chart, Map, SmallCharts, chart_legends, leaves
 from app.blocks.maps import state_map
 from app.blocks.palette import MUTED
 from app.blocks.topic import map_indicators, topics
@@ -15,7 +15,6 @@ from app.briefing.area import area_article
 from app.briefing.nation import nation_article, statewide_tables
 from app.briefing.overview import overview_article
 from app.errors import UserError
-from app.observations import COUNTY_LEVEL
 from app.store.database import Store
 from app.store.results import read_across_states
 from app.web.figures import chart_figure, plain
@@ -27,7 +26,7 @@ _CREDIT_WIDTH = 130
 class Figures(Mapping[str, Figure]):
     """Plotly figures by title. Each is drawn when it is asked for, by its title or by a part that only it has."""
 
-    def __init__(self, blocks: Iterable[Block], view: View | None = None) -> None:
+    def __init__(self, blocks: Sequence[Block], view: View | None = None) -> None:
         self._view = view
         self._blocks: dict[str, Chart | Map] = {}
         for block in _pictures(blocks):
@@ -74,16 +73,14 @@ def figures_of(store: Store, view: View, area: str | None) -> Figures:
     statewide = statewide_tables(lambda name: read_across_states(store, view.disease, name))
     articles = [overview_article(view), area_article(view, view.state), nation_article(view, statewide)]
     articles += [topic.article(view) for topic in topics() if topic.article]
-    levels = [level for level in view.mappable_levels() if level == COUNTY_LEVEL or view.regions_at(level)]
+    levels = view.mappable_levels()
     maps = [state_map(view, each, level).map for level in levels for each in map_indicators(view, level)]
     return Figures([*(block for article in articles for block in article.blocks), *maps], view)
 
 
-def _pictures(blocks: Iterable[Block]) -> Iterator[Chart | Map]:
-    for block in blocks:
-        if isinstance(block, Row | More):
-            yield from _pictures(block.blocks)
-        elif isinstance(block, SmallCharts):
+def _pictures(blocks: Sequence[Block]) -> Iterator[Chart | Map]:
+    for block in leaves(blocks):
+        if isinstance(block, SmallCharts):
             yield from (
                 replace(each, title=f"{block.title}: {each.title}", credit=block.credit)
                 for each in block.charts
@@ -123,15 +120,13 @@ def _labelled(figure: Figure, block: Chart | Map, is_simulated: bool) -> Figure:
     credit = wrap(f"{'Simulated data. ' * is_simulated}{block.credit}", _CREDIT_WIDTH)
     figure.add_annotation(
         text="<br>".join(map(plain, credit)),
-        **{
-            "xref": "paper",
-            "yref": "paper",
-            "x": 0,
-            "y": 0,
-            "yshift": -48,
-            "xanchor": "left",
-            "yanchor": "top",
-        },
+        xref="paper",
+        yref="paper",
+        x=0,
+        y=0,
+        yshift=-48,
+        xanchor="left",
+        yanchor="top",
         align="left",
         showarrow=False,
         font={"size": 11, "color": MUTED},

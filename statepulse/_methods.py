@@ -15,7 +15,7 @@ import pandas as pd
 
 from app.errors import UserError
 from app.geography.population import built_in_population
-from app.observations import COVID, DISEASES
+from app.observations import COVID
 from app.settings.transmission import GENERATION_INTERVALS, GenerationIntervals
 from indicators import capacity as hospitals
 from indicators import trajectory as curves
@@ -26,7 +26,7 @@ from indicators.series import lagged
 from indicators.transmission import weekly
 from indicators.transmission.generation import Generation
 from indicators.transmission.parameters import DEFAULTS
-from statepulse._tidy import WHOLE, Grid, first_column
+from statepulse._tidy import WHOLE, Grid, first_column, known_disease
 
 _SHARES = [("count", "total"), ("visits", "total_visits"), ("positive_tests", "tests")]
 
@@ -133,7 +133,9 @@ def rt(frame: pd.DataFrame, *, by_onset: bool = False, disease: str = COVID) -> 
     grid = Grid.of(frame)
     counts, is_running = _counts(grid, "cases")
     parameters = (
-        DEFAULTS if _known(disease) == COVID else Generation(*GENERATION_INTERVALS.of(disease)).for_days()
+        DEFAULTS
+        if known_disease(disease) == COVID
+        else Generation(*GENERATION_INTERVALS.of(disease)).for_days()
     )
     result = transmission.rt_from_counts(
         counts - lagged(counts, 1) if is_running else counts, by_onset=by_onset, parameters=parameters
@@ -164,7 +166,7 @@ def weekly_rt(
     """
     column = first_column(frame, ["percent", weekly.ADMISSIONS], "visit shares or admissions")
     basis = weekly.VISITS if column == "percent" else weekly.ADMISSIONS
-    given = {_known(disease): dict(zip(("mean", "sd"), generation or (), strict=False))}
+    given = {known_disease(disease): dict(zip(("mean", "sd"), generation or (), strict=False))}
     try:
         interval = Generation(*GenerationIntervals.model_validate(given).of(disease))
     except ValueError:
@@ -194,12 +196,6 @@ def weekly_rt(
         ):
             columns[prefix + name] = np.where(codes > 0, _names(kind, codes), np.array(None))
     return replace(grid, dates=result.ends).tidy(columns)
-
-
-def _known(disease: str) -> str:
-    if disease not in DISEASES:
-        raise UserError(f"The disease is one of {', '.join(DISEASES)}, not {disease!r}.")
-    return disease
 
 
 def line_list_rt(

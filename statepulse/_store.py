@@ -13,9 +13,10 @@ import pandas as pd
 from app.blocks.view import View, published_view
 from app.errors import UserError
 from app.geography.areas import require_state, states
-from app.observations import DISEASES, Basis
+from app.observations import Basis
 from app.settings import load_settings
 from app.store import database
+from statepulse._tidy import known_disease
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -277,7 +278,7 @@ class Store:
         from app.subjects.season.weeks import view_to_fit
         from statepulse._simulated import seasonal
 
-        asked = self._state(state), str(_disease(disease)), _day(through)
+        asked = self._state(state), known_disease(disease), _day(through)
         view = view_to_fit(
             self._store, self._settings, *asked, lambda text: warnings.warn(text, stacklevel=5)
         )
@@ -337,7 +338,7 @@ class Store:
         def warn(text: str) -> None:
             warnings.warn(text.removeprefix("Warning: "), stacklevel=4)
 
-        asked = str(_disease(disease)), state and self._state(state), target, _day(reference_date), replay
+        asked = known_disease(disease), state and self._state(state), target, _day(reference_date), replay
         return hubverse_forecast(self._store, self._settings, *asked, warn)
 
     def _state(self, state: str | None) -> str:
@@ -357,9 +358,7 @@ def _names(given: File | Sequence[File]) -> list[str]:
 
 
 def _disease(disease: str | None) -> str | None:
-    if disease is not None and disease not in DISEASES:
-        raise UserError(f"The disease is one of {', '.join(DISEASES)}, not {disease!r}.")
-    return disease
+    return None if disease is None else known_disease(disease)
 
 
 def _day(day: Day) -> dt.date | None:

@@ -7,11 +7,18 @@ import numpy as np
 import pandas as pd
 
 from app.errors import UserError
+from app.observations import DISEASES
 from indicators.arrays import Floats
 
 MAX_CELLS = 20_000_000
 WHOLE = "all"
 """The area of a frame that names none."""
+
+
+def known_disease(disease: str) -> str:
+    if disease not in DISEASES:
+        raise UserError(f"The disease is one of {', '.join(DISEASES)}, not {disease!r}.")
+    return disease
 
 
 def first_column(frame: pd.DataFrame, names: Sequence[str], what: str) -> str:

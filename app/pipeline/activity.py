@@ -11,7 +11,8 @@ from app.feeds.visits import LABELS, LEVEL
 from app.observations import COVID
 from app.pipeline.inputs import StateInputs
 from indicators.arrays import Floats, Integers
-from indicators.levels import NO_LEVEL, level_codes, past_cutoffs, seasons_of
+from indicators.levels import NO_LEVEL, level_codes, past_cutoffs
+from indicators.seasons import seasons_of
 
 Columns = dict[str, np.ndarray]
 _QUIET_SHARES, _USUAL_QUIET_SHARE = {COVID: 0.5}, 0.7

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from indicators.arrays import Booleans, Floats, Integers
-from indicators.capacity.periods import divide, trailing_sum
+from indicators.arrays import Booleans, Floats, Integers, divide
+from indicators.capacity.periods import trailing_sum
 from indicators.capacity.reports import Item, Measure, Reported, midpoints
 from indicators.capacity.roster import Roster, build_roster
 from indicators.capacity.rubin import combine

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indicators.arrays import Booleans, Floats, Integers
+from indicators.arrays import Booleans, Floats, Integers, divide
 from indicators.capacity.donors import NONE, draw_donors, draw_tickets
-from indicators.capacity.periods import divide
 from indicators.capacity.reports import Reported
 from indicators.capacity.rules import CapacityRules
 from indicators.series import last_true

@@ -20,9 +20,3 @@ def trailing_sum(values: Floats | Booleans, periods: int) -> Floats:
     return scipy.ndimage.correlate1d(
         values, np.ones(periods), output=float, mode="constant", origin=(periods - 1) // 2
     )
-
-
-def divide(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
-    """The quotient, or `otherwise` where the denominator is not positive."""
-    quotient = np.full(np.broadcast(numerator, denominator).shape, otherwise)
-    return np.divide(numerator, denominator, out=quotient, where=denominator > 0)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indicators.arrays import Booleans, Floats, Integers
-from indicators.capacity.periods import carry_forward, divide
+from indicators.arrays import Booleans, Floats, Integers, divide
+from indicators.capacity.periods import carry_forward
 from indicators.capacity.rules import CapacityRules
 
 

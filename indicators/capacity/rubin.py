@@ -5,8 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import scipy
 
-from indicators.arrays import Floats
-from indicators.capacity.periods import divide
+from indicators.arrays import Floats, divide
 
 CONFIDENCE = 0.95
 NORMAL_QUANTILE = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)

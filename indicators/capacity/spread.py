@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indicators.arrays import Booleans, Floats
-from indicators.capacity.periods import divide, trailing_sum
+from indicators.arrays import Booleans, Floats, divide
+from indicators.capacity.periods import trailing_sum
 from indicators.capacity.roster import Roster
 
 

@@ -8,8 +8,8 @@ a county with two hospitals have an interval.
 
 import numpy as np
 
-from indicators.arrays import Booleans, Floats, Integers
-from indicators.capacity.periods import divide, trailing_sum
+from indicators.arrays import Booleans, Floats, Integers, divide
+from indicators.capacity.periods import trailing_sum
 from indicators.capacity.rubin import NORMAL_QUANTILE
 from indicators.capacity.spread import Spread
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indicators.arrays import Floats, Integers
+from indicators.arrays import Floats, Integers, divide
 from indicators.transmission.interval_posterior import IntervalPosterior
 from indicators.transmission.matrix import Kernel, Matrix, Network
 from indicators.transmission.onsets import Contacts, OnsetImputer
 from indicators.transmission.parameters import SerialInterval, TransmissionParameters
-from indicators.transmission.windows import ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +77,7 @@ def split_r_hat(draws: Floats, chains: int) -> Floats:
     half = by_chain.shape[1] // 2
     halves = np.concatenate([by_chain[:, :half], by_chain[:, -half:]])
     within, between = halves.var(axis=1, ddof=1).mean(axis=0), halves.mean(axis=1).var(axis=0, ddof=1)
-    r_hat = np.sqrt((half - 1) / half + ratio(between, within, otherwise=np.inf))
+    r_hat = np.sqrt((half - 1) / half + divide(between, within, otherwise=np.inf))
     return np.where(np.ptp(halves, axis=(0, 1)) == 0, 1.0, r_hat)
 
 

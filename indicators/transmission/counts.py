@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from indicators.arrays import Booleans, Floats, Integers
+from indicators.arrays import Booleans, Floats, Integers, divide
 from indicators.transmission import cori
 from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_caveat, only_few_cases
 from indicators.transmission.parameters import DEFAULTS, TransmissionParameters
 from indicators.transmission.truncation import correct
 from indicators.transmission.wallinga_teunis import wallinga_teunis
-from indicators.transmission.windows import lagged_sum, near, ratio, window_sum
+from indicators.transmission.windows import lagged_sum, near, window_sum
 
 
 def rt_from_counts(counts: ArrayLike, *, by_onset: bool, parameters: TransmissionParameters = DEFAULTS) -> Rt:
@@ -113,7 +113,7 @@ def _correct_recent(curves: _Curves, parameters: TransmissionParameters) -> Floa
     mean, _, _, variance = wallinga_teunis(tail, parameters)
     seen_by_day = np.concatenate([np.ones(window + longest - 1), np.cumsum(weights)[::-1], [0.0]])
     cases = window_sum(tail, window)
-    seen = ratio(window_sum(tail * seen_by_day, window), cases)
+    seen = divide(window_sum(tail * seen_by_day, window), cases)
     corrected = np.stack(correct(mean, variance, cases, seen, parameters))
     result = np.full((3, *curves.counts.shape), np.nan)
     areas, columns = np.nonzero((days >= 0) & (days > curves.last_complete - longest))

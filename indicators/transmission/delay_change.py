@@ -3,12 +3,12 @@
 import numpy as np
 
 from indicators.arrays import Booleans, Integers
+from indicators.quality import WEEK
 from indicators.transmission.delays import reported_share
 from indicators.transmission.parameters import DelayParameters
 
-_WEEK = 7
-COMPARED_DAYS = 2 * _WEEK
-_SPANS = (3, _WEEK, COMPARED_DAYS)
+COMPARED_DAYS = 2 * WEEK
+_SPANS = (3, WEEK, COMPARED_DAYS)
 """The last days of reports that are judged together. The shortest catches a change that has just begun."""
 _FASTEST_GROWTH = 0.2
 """A day. A larger change in reports is one of reporting."""
@@ -35,8 +35,8 @@ class RecentDelays:
         if self._chances is None:
             return False
         known, delays, parameters = self._known[among], self._delays[among], self._parameters
-        last_week = np.count_nonzero(known > -_WEEK)
-        growth = np.log((last_week + 1) / (len(known) - last_week + 1)) / _WEEK
+        last_week = np.count_nonzero(known > -WEEK)
+        growth = np.log((last_week + 1) / (len(known) - last_week + 1)) / WEEK
         days = np.arange(len(self._chances))
         leaning = self._chances * np.exp(-np.clip(growth, -_FASTEST_GROWTH, _FASTEST_GROWTH) * days)
         # On a log scale, so that a few very late reports do not decide.

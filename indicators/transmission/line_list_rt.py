@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from indicators.arrays import Floats, Integers
+from indicators.arrays import Booleans, Floats, Integers
 from indicators.transmission.chain import Draws, run_chains, split_r_hat
 from indicators.transmission.delay_change import RecentDelays
 from indicators.transmission.delays import reported_share
@@ -120,11 +120,16 @@ def rt_from_line_list(
 
 
 def recent_delays(line_list: LineList, parameters: TransmissionParameters = DEFAULTS) -> RecentDelays:
-    cases = line_list.cases
-    onset, known = day_numbers(cases["onset"], line_list), day_numbers(known_on(cases), line_list)
-    measured = ~np.isnan(onset) & (cases["report"].notna() | cases["specimen"].notna()).to_numpy()
+    onset, known, measured = _onsets_and_reports(line_list)
     delays = np.where(measured, np.maximum(known - onset, 0), -1)
     return RecentDelays(known.astype(int), delays.astype(int), parameters.delays)
+
+
+def _onsets_and_reports(line_list: LineList) -> tuple[Floats, Floats, Booleans]:
+    """Each case's onset, the day on which it reached the list, and whether the two tell its delay."""
+    cases = line_list.cases
+    onset, known = day_numbers(cases["onset"], line_list), day_numbers(known_on(cases), line_list)
+    return onset, known, ~np.isnan(onset) & (cases["report"].notna() | cases["specimen"].notna()).to_numpy()
 
 
 def _rows(areas: list[str], groups: Mapping[str, Collection[str]], total: str) -> dict[str, Integers]:
@@ -146,9 +151,7 @@ def _without_missing_onsets(line_list: LineList) -> LineList:
 
 
 def _coverage(line_list: LineList, days: int, parameters: TransmissionParameters) -> Coverage:
-    cases = line_list.cases
-    onset, known = day_numbers(cases["onset"], line_list), day_numbers(known_on(cases), line_list)
-    both = ~np.isnan(onset) & (cases["report"].notna() | cases["specimen"].notna()).to_numpy()
+    onset, known, both = _onsets_and_reports(line_list)
     share = reported_share(onset[both].astype(int), (known - onset)[both].astype(int), 0, parameters.delays)
     days_ago = np.arange(days)[::-1]
     # Onsets before the first report are in the list only if they were slow to be reported.

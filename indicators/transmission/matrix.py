@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indicators.arrays import Booleans, Floats, Integers
+from indicators.arrays import Booleans, Floats, Integers, divide
 from indicators.transmission import pools
 from indicators.transmission.parameters import PairWeights
-from indicators.transmission.windows import lagged_sum, leading_sum, ratio
+from indicators.transmission.windows import lagged_sum, leading_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +114,8 @@ class Matrix:
         """Expected infections by the cases of each cell, and how many of those cases came from outside."""
         network, weights, kernel = self._network, self._network.weights, self._kernel
         rows = self._rows(self.cases, np.ones(len(self._day)))
-        inverse_total = ratio(network.local.astype(float), rows.total, otherwise=0.0)
-        demand = ratio(self._untied, rows.pooled, otherwise=0.0) + network.by_cell(self._cell, inverse_total)
+        inverse_total = divide(network.local.astype(float), rows.total, otherwise=0.0)
+        demand = divide(self._untied, rows.pooled, otherwise=0.0) + network.by_cell(self._cell, inverse_total)
         pooled_demand = weights.same_area * demand + weights.any_area * (network.area_share @ demand)
         by_tie = weights.same_outbreak * self._outbreak_sums(inverse_total, kernel.reversed()) + np.bincount(
             self._infector, rows.link_chances, len(self._day)
@@ -160,7 +160,7 @@ class Matrix:
         outbreak = weights.same_outbreak * self._outbreak_sums(infectiousness, kernel)
         link = self._link_weight * infectiousness[self._infector] * network.local[self._infected]
         total = pooled.ravel()[self._cell] + outbreak + np.bincount(self._infected, link, len(self._day))
-        return _Rows(mass, area, state, pooled, outbreak, total, ratio(link, total[self._infected], 0.0))
+        return _Rows(mass, area, state, pooled, outbreak, total, divide(link, total[self._infected], 0.0))
 
     def _outbreak_sums(self, values: Floats, kernel: Kernel) -> Floats:
         starts, days = self._network.outbreak_starts, self._network.shape[1]
@@ -168,13 +168,13 @@ class Matrix:
 
     def _draw_in_pools(self, infected: Integers, rows: _Rows) -> Floats:
         kernel, random = self._kernel, self._random
-        from_area = random.binomial(infected, ratio(rows.area_pressure, rows.pooled, 0.0))
+        from_area = random.binomial(infected, divide(rows.area_pressure, rows.pooled, 0.0))
         elsewhere = rows.state_pressure + self._network.weights.outside
-        from_state = random.binomial(infected - from_area, ratio(rows.state_pressure, elsewhere, 0.0))
+        from_state = random.binomial(infected - from_area, divide(rows.state_pressure, elsewhere, 0.0))
         infections = pools.draw_days(from_area, rows.mass, kernel.weights, kernel.first_lag, random)
         state_mass = rows.mass.sum(axis=0, keepdims=True)
         by_day = pools.draw_days(
             from_state.sum(axis=0)[None], state_mass, kernel.weights, kernel.first_lag, random
         )
-        infections += random.multinomial(by_day[0], ratio(rows.mass, state_mass, 0.0).T).T
+        infections += random.multinomial(by_day[0], divide(rows.mass, state_mass, 0.0).T).T
         return infections.astype(float)

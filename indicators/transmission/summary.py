@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from indicators.arrays import Booleans, Floats, Integers
+from indicators.arrays import Booleans, Floats, Integers, divide
 from indicators.transmission import cori
 from indicators.transmission.chain import Draws, split_r_hat
 from indicators.transmission.delay_change import COMPARED_DAYS
@@ -13,7 +13,7 @@ from indicators.transmission.estimates import Caveat, Rt, RtSeries, highest_cave
 from indicators.transmission.matrix import Kernel
 from indicators.transmission.parameters import TransmissionParameters
 from indicators.transmission.truncation import correct, seen_share
-from indicators.transmission.windows import lagged_sum, leading_sum, ratio, window_sum
+from indicators.transmission.windows import lagged_sum, leading_sum, window_sum
 
 # A window that only a few draws put a case in has no estimate.
 _HALF_A_CASE = 0.5
@@ -69,7 +69,7 @@ class Summariser:
         window, curve, size = parameters.window_days, onsets.mean(axis=0), cases.mean(axis=0)
         size[size < _HALF_A_CASE] = np.nan
         mean = window_sum(self._draws.expected_infections[areas].sum(axis=0), window) / size
-        lower, upper = _order_statistics(ratio(infections, cases), parameters.tails)
+        lower, upper = _order_statistics(divide(infections, cases), parameters.tails)
         shift = window_sum(_smoothed_away(curve, np.where(provisional, np.nan, mean), kernel, window), window)
         # The shift counts as one standard error more, on its own side.
         z, method_sd = scipy.special.ndtri(parameters.tails[1]), parameters.method_relative_sd * mean
@@ -84,7 +84,7 @@ class Summariser:
             exposure = window_sum(onsets * seen_by_day, window)
             seen = exposure.mean(axis=0) / size
             # The variance of a ratio by its residuals, which draws with no case cannot upset.
-            rate = ratio(infections.mean(axis=0), exposure.mean(axis=0))
+            rate = divide(infections.mean(axis=0), exposure.mean(axis=0))
             variance = ((infections - rate * exposure).var(axis=0) + shift**2) / size**2 + method_sd**2
             recent[:] = correct(mean, variance, size, seen, parameters)
         return _series(plain, tuple(recent), provisional, caveats, parameters)
@@ -105,7 +105,7 @@ class Summariser:
         rate[empty] = np.nan
 
         # What the window would hold so far at an Rt of 1, had every earlier case been reported.
-        final_pressure = self._pressure(ratio(onsets, reported, otherwise=0.0))
+        final_pressure = self._pressure(divide(onsets, reported, otherwise=0.0))
         visible = window_sum(reported * final_pressure, window)
         seen = 1 - window_sum(1 - reported, window) / window
         unseen_sd = parameters.unseen_relative_sd * (1 - seen)
@@ -142,7 +142,7 @@ def _smoothed_away(curve: Floats, reproduction: Floats, kernel: Kernel, window: 
         return np.zeros_like(curve)
     by_day = np.interp(np.arange(len(curve)), known - (window - 1) / 2, reproduction[known])
     mass = np.stack([curve, curve * by_day])
-    demand = ratio(curve, lagged_sum(mass, kernel.weights, kernel.first_lag), otherwise=0.0)
+    demand = divide(curve, lagged_sum(mass, kernel.weights, kernel.first_lag), otherwise=0.0)
     alike, weighted = mass * leading_sum(demand, kernel.weights, kernel.first_lag)
     return weighted - alike
 

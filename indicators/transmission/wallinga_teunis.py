@@ -5,10 +5,10 @@ The interval comes from the moments of the number of cases credited to a window,
 
 import numpy as np
 
-from indicators.arrays import Floats
+from indicators.arrays import Floats, divide
 from indicators.transmission.parameters import TransmissionParameters
 from indicators.transmission.truncation import gamma_interval
-from indicators.transmission.windows import lagged_sum, ratio, window_sum
+from indicators.transmission.windows import lagged_sum, window_sum
 
 _ROUNDING = 1e-9
 _WINDOWS_AT_ONCE = 400
@@ -27,7 +27,7 @@ def wallinga_teunis(counts: Floats, parameters: TransmissionParameters) -> tuple
     # A window's cases infected a whole number of people, within what the counts allow.
     lower = np.minimum(np.maximum(np.rint(lower), fewest), credited)
     upper = np.maximum(np.minimum(np.rint(upper), most), credited)
-    per_case = ratio(np.ones(1), window_sum(counts, parameters.window_days))
+    per_case = divide(np.ones(1), window_sum(counts, parameters.window_days))
     return credited * per_case, lower * per_case, upper * per_case, variance * per_case**2
 
 
@@ -45,7 +45,7 @@ def _credited_to_windows(counts: Floats, weights: Floats, window: int, unevennes
 
     margins = ((0, 0), (longest + window - 2, longest))
     padded = np.pad(counts, margins)
-    inverse_pressure = np.pad(ratio(np.ones(1), lagged_sum(counts, weights, 1), otherwise=0.0), margins)
+    inverse_pressure = np.pad(divide(np.ones(1), lagged_sum(counts, weights, 1), otherwise=0.0), margins)
     around = np.arange(len(sources) + 1)[:, None]
     result = np.zeros((4, *counts.shape))
     areas, days = np.nonzero(window_sum(counts, window))

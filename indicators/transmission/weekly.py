@@ -16,13 +16,12 @@ from indicators.transmission.estimates import Growth
 from indicators.transmission.generation import Generation
 from indicators.transmission.holidays import MID_WEEK, Holidays, holidays, weekday_effects
 from indicators.transmission.parameters import DEFAULTS
+from indicators.trends.direction import VISITS_A_RESIDENT
 
 if TYPE_CHECKING:
     from indicators.transmission.local_trend import Slopes
 
 VISITS, ADMISSIONS = BASES = ("visits", "admissions")
-VISITS_A_RESIDENT = 0.4 / 52
-"""Emergency visits in a week. Shares come without their counts, so these are assumed."""
 FEWEST = 10
 """Visits or admissions in two weeks, as CDC asks."""
 WEEKS_NEEDED, OF_WEEKS = 3, 5

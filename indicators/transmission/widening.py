@@ -3,11 +3,10 @@
 import numpy as np
 import scipy
 
-from indicators.arrays import Floats
+from indicators.arrays import Floats, divide
 from indicators.transmission.estimates import RtSeries
 from indicators.transmission.parameters import DEFAULTS, TransmissionParameters
 from indicators.transmission.truncation import gamma_interval
-from indicators.transmission.windows import ratio
 
 
 def widened(
@@ -20,8 +19,8 @@ def widened(
     """
     mean = series.corrected
     credited = mean * cases
-    fewest = ratio(gamma_interval(credited, credited, parameters)[0], cases)
-    most = ratio(gamma_interval(credited + 1, credited + 1, parameters)[1], cases)
+    fewest = divide(gamma_interval(credited, credited, parameters)[0], cases)
+    most = divide(gamma_interval(credited + 1, credited + 1, parameters)[1], cases)
     method = scipy.special.ndtri(parameters.tails[1]) * parameters.method_relative_sd * mean
     below = np.sqrt((mean - series.corrected_lower) ** 2 + (mean - fewest) ** 2 + method**2)
     above = np.sqrt((series.corrected_upper - mean) ** 2 + (most - mean) ** 2 + method**2)

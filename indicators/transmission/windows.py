@@ -30,9 +30,3 @@ def near(marked: Booleans, days_before: int, days_after: int) -> Booleans:
     """Whether any day from `days_before` each day to `days_after` it is marked."""
     size = days_before + days_after + 1
     return scipy.ndimage.maximum_filter1d(marked, size, mode="constant", origin=days_before - size // 2)
-
-
-def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
-    """The quotient where the denominator is positive."""
-    result = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise)
-    return np.divide(numerator, denominator, out=result, where=denominator > 0)

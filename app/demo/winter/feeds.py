@@ -11,7 +11,8 @@ from app.feeds.hospitals import VOLUNTARY
 from app.geography.areas import full_name, short_names, states, unallocated
 from app.observations import COVID, DISEASES, NO_DISEASE
 from indicators.arrays import Booleans, Floats
-from indicators.transmission.weekly import ADMISSIONS, VISITS, VISITS_A_RESIDENT
+from indicators.transmission.weekly import ADMISSIONS, VISITS
+from indicators.trends.direction import VISITS_A_RESIDENT
 
 RELEASES = 13
 """The latest weekly releases, which are each kept as they first came."""

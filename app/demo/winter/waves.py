@@ -14,8 +14,8 @@ from app.geography.population import built_in_population
 from app.geography.shapes import county_shapes, nation_shapes
 from app.observations import COVID
 from indicators.arrays import Floats
-from indicators.levels import seasons_of
 from indicators.quality import WEEK
+from indicators.seasons import seasons_of
 from indicators.transmission.holidays import MID_WEEK, holidays
 from indicators.transmission.weekly import DYNAMICS
 

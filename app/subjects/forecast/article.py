@@ -1,14 +1,15 @@
 """Forecast: what comes next, and has it been right?"""
 
+import numpy as np
 import pandas as pd
 
 from app.blocks import Article, Block, Cell, Heading, Notice, Prose, Row, Table
+from app.blocks.lookup import records
 from app.blocks.view import View
 from app.blocks.words import BLANK, capitalised, counted, long_date, number, short_date
 from app.subjects.forecast import words
 from app.subjects.forecast.charts import fan_chart, record_chart
 from app.subjects.forecast.results import (
-    IN_TWO_WEEKS,
     LEAST_SCORED,
     chance_of_rise,
     current,
@@ -17,6 +18,7 @@ from app.subjects.forecast.results import (
     published,
     score,
 )
+from app.subjects.forecast.rows import ADMISSIONS
 from indicators.forecast import LEAST_WEEKS
 
 
@@ -28,18 +30,17 @@ def leading_place(view: View) -> str:
     return str(view.areas["population"].reindex(rows["area"].unique()).fillna(0).idxmax())
 
 
-def forecast_article(view: View, area: str | None = None) -> Article:
-    area = area or leading_place(view)
+def forecast_article(view: View) -> Article:
+    area = leading_place(view)
     found = current(view, area) or newest(view, area)
     if not found:
         return _none(view)
-    lead = next(iter(found.values()))
-    headline, middle = words.sentences(view, area, lead)
-    blocks: list[Block] = [*area_section(view, area, found)]
+    headline, *lede = words.sentences(view, area, next(iter(found.values())))
+    blocks = area_section(view, area, found)
     if area == view.state:
         blocks += _record(view, found)
-    blocks += [Prose("How this is made", words.METHOD)]
-    return Article(headline, " ".join(filter(None, (middle, words.beds_sentence(view, area, lead)))), blocks)
+        lede += [words.beds_sentence(view, found[ADMISSIONS])] if ADMISSIONS in found else []
+    return Article(headline, " ".join(lede), [*blocks, Prose("How this is made", words.METHOD)])
 
 
 def area_section(view: View, area: str, found: dict[str, pd.DataFrame]) -> list[Block]:
@@ -52,8 +53,9 @@ def areas_table(view: View) -> list[Block]:
     rows = published(view)
     if rows is None:
         return []
-    rows = rows[(rows["area"] != view.state) & (rows["horizon"] == IN_TWO_WEEKS)]
-    listed = sorted(((chance_of_rise(row), row) for _, row in rows.iterrows()), key=lambda pair: -pair[0])
+    week = np.maximum(rows["last_week"] + pd.Timedelta(weeks=2), rows["reference_date"])
+    rows = rows[(rows["area"] != view.state) & (rows["date"] == week)]
+    listed = sorted(((chance_of_rise(row), row) for _, row in records(rows)), key=lambda pair: -pair[0])
     cells: list[list[str | Cell]] = [
         [
             Cell(view.full_name(row["area"]), area=row["area"]),
@@ -73,8 +75,9 @@ def areas_table(view: View) -> list[Block]:
 def _record(view: View, found: dict[str, pd.DataFrame]) -> list[Block]:
     rows: list[list[str | Cell]] = []
     for target, like in found.items():
+        kept = earlier(view, like)
         for kind, label in words.KINDS.items():
-            if scored := score((own := earlier(view, like))[own["kind"] == kind]):
+            if len(kept) and (scored := score(kept[kept["kind"] == kind])):
                 figures = [
                     f"{scored.within_50:.0%}",
                     f"{scored.within_95:.0%}",

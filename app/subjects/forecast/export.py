@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from app.blocks.lookup import records
 from app.blocks.view import View
 from app.exports.export import Export
-from app.geography.population import built_in_population, nearest_estimate_year
+from app.geography.population import built_in_population
 from app.observations import COVID
 from app.subjects.forecast.results import RANGES, chance_of_rise, published
 from app.subjects.forecast.rows import ADMISSIONS, QUANTILES, VISITS
@@ -22,7 +23,7 @@ def _build(view: View, _measure: str) -> pd.DataFrame | None:
     if rows is None:
         return None
     rows = rows.assign(
-        chance_of_rise=rows.apply(chance_of_rise, axis=1).round(3),
+        chance_of_rise=np.round([chance_of_rise(row) for _, row in records(rows)], 3),
         source=np.where(rows["is_own"], "department", "cdc"),
     )
     described = ["area", "date", "target", "reference_date", "horizon", "last_week", "kind", "source"]
@@ -43,7 +44,7 @@ def hubverse_table(disease: str, rows: pd.DataFrame) -> pd.DataFrame:
     parts = [_long(tasks, "quantile", [f"{level:g}" for level in LEVELS], values.round(6))]
     is_fresh = (rows["reference_date"] - rows["last_week"]).dt.days == 7
     if disease == "influenza" and len(changes := tasks[(rows["target"] == ADMISSIONS) & is_fresh]):
-        population = built_in_population(nearest_estimate_year(changes["reference_date"].max().year))
+        population = built_in_population(changes["reference_date"].max().year)
         given = zip(
             changes[QUANTILES].to_numpy(),
             changes["latest"],

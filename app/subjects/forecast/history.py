@@ -18,7 +18,7 @@ from app.subjects.forecast.rows import VISITS
 from indicators.arrays import Floats
 from indicators.forecast import REVISED_WEEKS, Panel
 from indicators.forecast.panel import WEEK
-from indicators.hospital_reporting import LEAST_PERCENT, percent_of_usual
+from indicators.hospital_reporting import LEAST_PERCENT, overlaps, percent_of_usual
 
 _MEASURES = {ADMISSIONS: ADMISSIONS, VISITS: PERCENT}
 _REPORTING = Part.RESPONSE.of(ADMISSIONS)
@@ -27,7 +27,6 @@ _SOURCES = (nhsn_weekly.SOURCE, nssp.SOURCE, hub.HUB, fluview.ILINET, fluview.LA
 _READ = {source.key for source in _SOURCES}
 _WANTED = {*_MEASURES.values(), _REPORTING, *VISIT_MEASURES, *TEST_MEASURES[:2], respnet.ADMISSION_RATE}
 
-_A_SATURDAY = np.datetime64("2000-01-01")
 _WEEKS_KEPT, _WEEKS_OF_HISTORY = 6 * 52, 16 * 52
 _PANDEMIC = ("2020-03-07", "2022-08-31")
 _AFTER_IT = np.datetime64("2023-09-01")
@@ -45,11 +44,6 @@ _HHS_REGIONS = (
     "AZ CA HI NV",
     "AK ID OR WA",
 )
-
-
-def saturday_of(days: np.ndarray | np.datetime64) -> np.ndarray:
-    """The end of each day's week."""
-    return np.asarray(days + (_A_SATURDAY - days) % WEEK)
 
 
 @dataclass(frozen=True)
@@ -89,11 +83,11 @@ class History:
         codes = sorted(by_state)
         values = self._grid(_MEASURES[target], codes, ends, cut)
         seen = np.stack([_first_seen([*by_state[code].values()], ends, cut) for code in codes], axis=1)
-        spans = [*(VOLUNTARY[self.disease] if target == ADMISSIONS else ())]
-        unsound = np.zeros(values.shape, dtype=bool) | _within(
-            ends, spans + [_PANDEMIC] * int(last > _AFTER_IT)
-        )
+        unsound = np.zeros(values.shape, dtype=bool)
+        if last > _AFTER_IT:
+            unsound |= overlaps(ends, [_PANDEMIC])
         if target == ADMISSIONS:
+            unsound |= overlaps(ends, VOLUNTARY[self.disease])
             unsound |= percent_of_usual(self._grid(_REPORTING, codes, ends, cut), 52) < LEAST_PERCENT
         values[unsound], seen[:, unsound] = np.nan, np.nan
         places, weeks = (np.flatnonzero(~np.isnan(values).all(axis=axis)) for axis in (1, 0))
@@ -115,7 +109,7 @@ class History:
         of_virus = share * 100 * positive / np.where(tests >= _LEAST_SPECIMENS, tests, np.nan)
         panels = []
         for values in (share if np.isnan(of_virus).all() else of_virus, rate):
-            values[:, _within(ends, [_PANDEMIC])] = np.nan
+            values[:, overlaps(ends, [_PANDEMIC])] = np.nan
             places, weeks = (np.flatnonzero(~np.isnan(values).all(axis=axis)) for axis in (1, 0))
             if len(weeks):
                 regions = _regions([codes[place] for place in places])
@@ -128,7 +122,7 @@ class History:
         grid = np.full((len(codes), len(ends)), np.nan)
         for row, code in zip(grid, codes, strict=True):
             for _, each in reversed(_best_first(self._series[measure].get(code, {}), cut)):
-                weeks = (saturday_of(each.dates) - ends[0]) // WEEK
+                weeks = _positions(each.dates, ends)
                 given = ~np.isnan(each.values[-1]) & (weeks >= 0) & (weeks < len(ends))
                 row[weeks[given]] = each.values[-1, given]
         return grid
@@ -136,7 +130,7 @@ class History:
 
 def _last_week(series: Vintages) -> np.datetime64 | None:
     known = series.dates[~np.isnan(series.values[-1])] if len(series.received) else []
-    return np.datetime64(saturday_of(known[-1]).item()) if len(known) else None
+    return np.busday_offset(known[-1], 0, "forward", "Sat") if len(known) else None
 
 
 def _best_first(sources: dict[str, Vintages], cut: Cut) -> list[tuple[str, Vintages]]:
@@ -156,7 +150,7 @@ def _first_seen(sources: Sequence[Vintages], ends: np.ndarray, cut: Cut) -> Floa
     seen = np.full((REVISED_WEEKS, len(ends)), np.nan)
     ages = [received - dates[newest] for received, dates, _, newest in releases]
     for (_, dates, row, newest), age in zip(releases, ages, strict=True):
-        week = (saturday_of(dates[newest]) - ends[0]) // WEEK
+        week = _positions(dates[newest], ends)
         is_last = week == len(ends) - 1
         if 0 <= week < len(ends) and (is_last or age <= ages[-1] or np.isnan(seen[0, week])):
             back = (dates[newest] - dates) // WEEK
@@ -165,11 +159,9 @@ def _first_seen(sources: Sequence[Vintages], ends: np.ndarray, cut: Cut) -> Floa
     return seen
 
 
-def _within(ends: np.ndarray, spans: Sequence[tuple[str, str]]) -> np.ndarray:
-    inside = np.zeros(len(ends), dtype=bool)
-    for first, last in spans:
-        inside |= (ends >= np.datetime64(first)) & (ends - WEEK < np.datetime64(last))
-    return inside
+def _positions(days: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Of the weeks that hold the days, which may lie beyond either end."""
+    return np.asarray(-((ends[0] - days) // WEEK))
 
 
 def _regions(codes: Sequence[str]) -> np.ndarray:

@@ -1,11 +1,13 @@
 """The published forecasts as they stood on the day shown, and how the earlier ones fared."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from app.blocks.view import View, days_of_patience
+from app.blocks.view import View, days_of_patience, remember
 from app.subjects.forecast.rows import CURRENT, FEDERAL, OWN, QUANTILES, TARGETS, VISITS, stacked
 from indicators.forecast.quantiles import chance_below
 
@@ -16,8 +18,6 @@ RANGES = {
     "lower_95": "q0.025",
     "upper_95": "q0.975",
 }
-IN_TWO_WEEKS = 1
-"""The horizon that a sentence gives."""
 LEAST_SCORED = 12
 """Forecast weeks. Fewer say nothing of coverage."""
 
@@ -35,17 +35,24 @@ def _published(view: View) -> pd.DataFrame | None:
 
 
 def newest(view: View, area: str) -> dict[str, pd.DataFrame]:
-    """By target, the four horizons of the area's last forecast, however old. A department's own wins a tie."""
+    """By target, the four horizons of the area's last forecast, however old. The one to lead with comes first."""
+    return remember(view.once(_by_area), area, lambda: _newest(view, area))
+
+
+def _by_area(_view: View) -> dict[object, Any]:
+    return {}
+
+
+def _newest(view: View, area: str) -> dict[str, pd.DataFrame]:
+    """A department's own wins a tie. A target whose data are a week or more behind another's follows it."""
     rows = published(view)
     if rows is None or (rows := rows[rows["area"] == area]).empty:
         return {}
-    rows = rows.assign(is_current=rows["kind"] == CURRENT)
-    order = ["last_week", "is_own", "is_current", "reference_date"]
-    found = {}
-    for target in TARGETS:
-        if len(own := rows[rows["target"] == target].sort_values([*order, "horizon"])):
-            found[target] = own[(own[order] == own[order].iloc[-1]).all(axis=1)]
-    return found
+    keys = ["target", "last_week", "is_own", rows["kind"] == CURRENT, "reference_date"]
+    last = {target: positions for (target, *_), positions in sorted(rows.groupby(keys).indices.items())}
+    found = {target: rows.take(last[target]).sort_values("horizon") for target in TARGETS if target in last}
+    end = rows["last_week"].max()
+    return dict(sorted(found.items(), key=lambda each: (end - each[1]["last_week"].iloc[0]).days // 7))
 
 
 def is_recent(view: View, rows: pd.DataFrame) -> bool:
@@ -56,17 +63,18 @@ def current(view: View, area: str) -> dict[str, pd.DataFrame]:
     return {target: rows for target, rows in newest(view, area).items() if is_recent(view, rows)}
 
 
-def chance_of_rise(row: pd.Series) -> float:
+def chance_of_rise(row: pd.Series | Mapping[str, Any]) -> float:
     """Above the last week as it is expected to be revised, since first reports run low, and by enough to show."""
     least_shown = 0.005 if row["target"] == VISITS else 0.5
-    return 1 - chance_below(row[QUANTILES].to_numpy(float), row["latest"] + least_shown)
+    return 1 - chance_below(np.array([row[name] for name in QUANTILES], float), row["latest"] + least_shown)
 
 
 def earlier(view: View, like: pd.DataFrame) -> pd.DataFrame:
     """The kept forecasts of the same series."""
-    rows, same = published(view), ["area", "target", "is_own"]
+    rows = published(view)
     assert rows is not None
-    return rows[(rows[same] == like[same].iloc[0]).all(axis=1) & (rows["kind"] != CURRENT)]
+    is_same = [rows[name] == like[name].iloc[0] for name in ("area", "target", "is_own")]
+    return rows[np.all(is_same, axis=0) & (rows["kind"] != CURRENT)]
 
 
 @dataclass(frozen=True)
@@ -85,11 +93,12 @@ def score(rows: pd.DataFrame) -> Score | None:
     if rows.empty:
         return None
     observed, pad = rows["observed"], 0.1 if rows["target"].iloc[0] == VISITS else 1
-    inside = (observed.between(rows[f"lower_{size}"], rows[f"upper_{size}"]).mean() for size in (50, 95))
+    within_50, within_95 = (
+        observed.between(rows[f"lower_{size}"], rows[f"upper_{size}"]).mean() for size in (50, 95)
+    )
     ours, theirs = (
         np.abs(np.log((rows[each] + pad) / (observed + pad))).sum() for each in ("median", "reported")
     )
-    within_50, within_95 = inside
     return Score(
         rows["reference_date"].nunique(), len(rows), within_50, within_95, ours / theirs if theirs else np.nan
     )

@@ -1,13 +1,14 @@
 """What is said of a forecast."""
 
-import math
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from app.blocks import Notice
 from app.blocks.room import room
 from app.blocks.view import View, days_of_patience
-from app.blocks.words import capitalised, counted, long_date, number, short_date
+from app.blocks.words import about, capitalised, counted, long_date, number, short_date
 from app.geography.areas import is_county
 from app.subjects.forecast.results import chance_of_rise, is_recent
 from app.subjects.forecast.rows import ADMISSIONS, CASES, CURRENT, LIVE, REPLAY, REVISED, VISITS
@@ -31,11 +32,13 @@ METHOD = (
 
 def figure(target: str, value: float) -> str:
     """To two digits, since a forecast knows no more."""
-    decimals = min(1 - math.floor(math.log10(value)), 2 if target == VISITS else 0) if value > 0 else 0
-    return number(round(value, decimals), max(decimals, 0)) + "%" * (target == VISITS)
+    if target != VISITS:
+        return about(value)
+    decimals = 2 if 0.005 <= value < 1 else 1 if 1 <= value < 10 else 0
+    return f"{number(value, decimals)}%"
 
 
-def range_of(target: str, row: pd.Series) -> str:
+def range_of(target: str, row: pd.Series | Mapping[str, Any]) -> str:
     return f"{figure(target, row['lower_95']).rstrip('%')} to {figure(target, row['upper_95'])}"
 
 
@@ -49,16 +52,12 @@ def chance_text(chance: float) -> str:
     return "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"{round(chance * 20) * 5}%"
 
 
-def place_name(view: View, area: str, rows: pd.DataFrame) -> str:
-    return "the health service area of " * (is_county(area) and not rows["is_own"].iloc[0]) + view.full_name(
-        area
-    )
-
-
 def sentences(view: View, area: str, rows: pd.DataFrame) -> list[str]:
     """The range in two weeks and the chance of a rise, and then the rest."""
     row = in_two_weeks(rows)
-    target, place = row["target"], place_name(view, area, rows)
+    target, place = row["target"], view.full_name(area)
+    if is_county(area) and not row["is_own"]:
+        place = f"the health service area of {place}"
     what = f"{view.disease_name} {NAMES[target]} in {place}"
     share = " of all visits" * (target == VISITS)
     lead = (
@@ -73,28 +72,25 @@ def sentences(view: View, area: str, rows: pd.DataFrame) -> list[str]:
         before = f"about {figure(target, row['latest'])} inferred for {last}"
     else:
         before = f"{reported} reported for {last}"
-        if abs(row["latest"] - row["reported"]) > max(
-            0.05 * row["reported"], 0.01 if target == VISITS else 2
-        ):
+        least_told = max(0.05 * row["reported"], 0.01 if target == VISITS else 2)
+        if abs(row["latest"] - row["reported"]) > least_told:
             before += f", which is expected to come to about {figure(target, row['latest'])}"
     return [lead, f"That is a 95% range. Its middle is {figure(target, row['median'])}, against {before}."]
 
 
-def beds_sentence(view: View, area: str, rows: pd.DataFrame) -> str:
-    """For the week in which the range reaches highest. Empty but for the state's admissions."""
-    if area != view.state or rows["target"].iloc[0] != ADMISSIONS:
-        return ""
+def beds_sentence(view: View, rows: pd.DataFrame) -> str:
+    """From the state's admissions, for the week in which their range reaches highest."""
     now, row = room(view), rows.loc[rows["upper_95"].idxmax()]
     beds_each = view.settings.stay_days[view.disease] / 7 * (now.scale.get(view.disease, 1) if now else 1)
     median, most, latest = (beds_each * row[name] for name in ("median", "upper_95", "latest"))
     needed = (
-        f"These patients would fill about {figure(ADMISSIONS, median)} beds in the week to {short_date(row['date'])}, "
-        f"and up to {figure(ADMISSIONS, most)}, against about {figure(ADMISSIONS, latest)} now."
+        f"The forecast admissions would fill about {about(median)} beds in the week to {short_date(row['date'])}, "
+        f"and up to {about(most)}, against about {about(latest)} now."
     )
     if not (now and now.has_beds and now.is_current):
         return f"{needed} No current count of free beds is loaded."
     verdict = "could be too few" if most - latest > now.free else "would be enough for that, across the state"
-    return f"{needed} The {figure(ADMISSIONS, now.free)} beds free in the week to {short_date(now.date)} {verdict}."
+    return f"{needed} The {about(now.free)} beds free in the week to {short_date(now.date)} {verdict}."
 
 
 def caution(view: View, rows: pd.DataFrame) -> Notice | None:

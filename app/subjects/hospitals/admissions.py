@@ -5,8 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from app.blocks import Notice, Tile
-from app.blocks.activity import activity_of, level_rows, with_activity
-from app.blocks.classes import DECREASING, INCREASING, NO_CLEAR_TREND
+from app.blocks.activity import WAY_SHADES, activity_of, level_rows, with_activity
+from app.blocks.classes import NO_CLEAR_TREND
 from app.blocks.flags import flag_labels, flag_notices
 from app.blocks.palette import GREY, Shade
 from app.blocks.seasons import latest_turn, seasons_sentences, turn_words
@@ -16,17 +16,16 @@ from app.blocks.words import capitalised, counted, number, short_date
 from app.feeds.hospitals import ADMISSIONS
 from app.feeds.layout import DEPARTMENT
 from app.subjects.hospitals import results
-from app.subjects.hospitals.words import response
-from indicators.capacity import SUPPRESSION_LIMIT
+from app.subjects.hospitals.words import response, why_a_range
 from indicators.quality import Flag
 from indicators.trends import Trend
 from indicators.trends.direction import Way
 from indicators.trends.weekly import DEFAULT_RULES
 
 TRENDS = {
-    Trend.INCREASING: INCREASING,
+    Trend.INCREASING: WAY_SHADES[Way.RISING],
     Trend.STABLE: NO_CLEAR_TREND,
-    Trend.DECREASING: DECREASING,
+    Trend.DECREASING: WAY_SHADES[Way.FALLING],
     Trend.INSUFFICIENT_DATA: Shade("No trend can be judged", GREY),
 }
 _COURSES = {Trend.INCREASING: "have risen", Trend.DECREASING: "have fallen"}
@@ -43,11 +42,8 @@ def finding(view: View, area: str) -> list[str]:
     row = results.current_row(view, ADMISSIONS, area)
     if row is None:
         return []
-    name, trend, history = (
-        results.whose(view, area, row),
-        Trend(row["trend"]),
-        filled_weeks(results.own_history(view, ADMISSIONS, area)),
-    )
+    name, trend = results.whose(view, area, row), Trend(row["trend"])
+    history = filled_weeks(results.own_history(view, ADMISSIONS, area))
     # A department's totals for a place may be of its residents, wherever they were admitted.
     of_place = row["source"] == DEPARTMENT.key and pd.isna(row["hospitals"])
     noun = f"{'hospital ' * of_place}admission{'s' * (count(row) != '1')}"
@@ -165,7 +161,7 @@ def tiles(view: View, area: str) -> list[Tile]:
     if pd.notna(row["rate"]) and row["least"] == row["most"] and not row["flags"]:
         details.append(f"{number(row['rate'], 1 if row['rate'] >= 1 else 2)} per 100,000")
     if row["least"] != row["most"]:
-        details.append(_withheld(row["source"]))
+        details.append(why_a_range(row["source"]))
     if not _direction_leads(row) and trend in _COURSES and pd.notna(row["percent_change"]):
         each = " per reporting hospital" if row["per_hospital"] else ""
         details.append(f"{number(row['percent_change'], signed=True)}% a week{each}, over {_WINDOW}")
@@ -178,15 +174,8 @@ def tiles(view: View, area: str) -> list[Tile]:
     title = f"{capitalised(view.disease_name)} admissions, week to {short_date(row['date'])}"
     if row["flags"] and not _direction_leads(row) and trend == Trend.INSUFFICIENT_DATA:
         return [Tile(title, count(row), ". ".join(details), flag_labels(row["flags"]), "warning")]
-    return [
-        Tile(
-            title,
-            count(row),
-            ". ".join(filter(None, (*details, flag_labels(row["flags"])))),
-            shade(row).label,
-            shade(row).tone,
-        )
-    ]
+    detail, badge = ". ".join(filter(None, (*details, flag_labels(row["flags"])))), shade(row)
+    return [Tile(title, count(row), detail, badge.label, badge.tone)]
 
 
 def signal(view: View, area: str) -> Signal | None:
@@ -204,10 +193,6 @@ def signal(view: View, area: str) -> Signal | None:
 def levels(view: View) -> pd.DataFrame | None:
     table = view.table(results.SERIES[ADMISSIONS].table)
     return None if table is None else level_rows(ADMISSIONS, table, table["least"])
-
-
-def _withheld(source: str) -> str:
-    return f"{'Small counts' if source == DEPARTMENT.key else f'Counts under {SUPPRESSION_LIMIT:g}'} are withheld"
 
 
 def notices(view: View, history: pd.DataFrame) -> list[Notice]:

@@ -10,7 +10,7 @@ from app.blocks.room_figure import room_chart, room_sentence
 from app.blocks.summary import Verdict
 from app.blocks.topic import topics
 from app.blocks.view import View
-from app.blocks.words import BLANK, as_of, capitalised, counted, long_date, number
+from app.blocks.words import BLANK, as_of, capitalised, counted, long_date, number, uncapitalised
 from app.briefing.summary import VERDICT_WORDS, criteria_apply
 from app.feeds.hospitals import ADMISSIONS
 from app.observations import COUNTY_LEVEL
@@ -27,7 +27,8 @@ _LOAD = "statepulse load FILE && statepulse refresh"
 
 
 def hospitals_article(view: View, *, current_only: bool = False) -> Article:
-    area = leading_area(view, [topic for topic in topics() if not SERIES.keys().isdisjoint(topic.measures)])
+    of_admissions, of_beds = (topic for topic in topics() if not SERIES.keys().isdisjoint(topic.measures))
+    area = leading_area(view, [of_admissions, of_beds])
     if area == view.state:
         area = _largest_with_figures(view)
     beds, admitted = occupancy_section(view, area), admissions_section(view, area)
@@ -39,7 +40,7 @@ def hospitals_article(view: View, *, current_only: bool = False) -> Article:
     blocks: list[Block] = [opening] if opening else []
     if tiles:
         blocks += [*not_statewide(view, area), Tiles(tiles)]
-    sections = [(beds, occupancy.finding(view, area)), (admitted, admissions.finding(view, area))]
+    sections = [(beds, of_beds.found(view, area)), (admitted, of_admissions.found(view, area))]
     blocks += [block for section, found in sections if found for block in section]
     if criteria_apply(view) and (verdict := view.once(judge).get(area)):
         blocks += [Heading("Reopening"), _criterion(view, verdict)]
@@ -87,8 +88,7 @@ def _without_data(view: View) -> Article:
 def _criterion(view: View, verdict: Verdict) -> Notice:
     words, tone = VERDICT_WORDS[verdict.met]
     outcome = "cannot be judged" if verdict.met is None else f"is {words.lower()}"
-    asked = rule(view)
-    text = f"It asks for {asked[0].lower()}{asked[1:]}. {verdict.figure}. {verdict.detail}".strip()
+    text = f"It asks for {uncapitalised(rule(view))}. {verdict.figure}. {verdict.detail}".strip()
     return Notice(f"The reopening criterion {outcome}", text, tone)
 
 
@@ -119,9 +119,7 @@ def _by_level(view: View, level: str, leading: str) -> list[Block]:
         for area in listed
     ]
     titles = [
-        "Admissions in the week"
-        if measure == ADMISSIONS
-        else labels.label(Measure(measure), view.disease_name)
+        "Admissions in the week" if measure == ADMISSIONS else label(Measure(measure), view.disease_name)
         for measure in known
     ]
     titles += [] if rated is None else ["Per 100,000", "Trend"]

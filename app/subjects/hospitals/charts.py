@@ -13,7 +13,7 @@ from app.blocks.view import View
 from app.blocks.words import capitalised, joined, number
 from app.briefing.summary import criteria_apply
 from app.subjects.hospitals import words as labels
-from app.subjects.hospitals.admissions import _withheld, comparable_weeks
+from app.subjects.hospitals.admissions import comparable_weeks
 from app.subjects.hospitals.results import charted, credit, flagged, shortfall_periods
 from app.subjects.hospitals.words import BEDS, LIMITED, OF_DISEASE, label
 from indicators.capacity import Measure
@@ -99,7 +99,7 @@ def admissions_charts(view: View, history: pd.DataFrame) -> list[Chart]:
     notes = []
     if (rows["most"] > rows["least"]).any():
         layers.insert(1, Bars("Possible further admissions", rows.index, rows["most"] - rows["least"], GREY))
-        notes.append(f"{_withheld(history['source'].iloc[-1])}, so only a range is known.")
+        notes.append(f"{labels.why_a_range(history['source'].iloc[-1])}, so only a range is known.")
     if rows["voluntary"].any():
         notes.append("Weeks when reporting was voluntary are shaded.")
     if not unfilled.any() and rows[["hospitals", "response_rate"]].iloc[-1].isna().all():

@@ -1,13 +1,11 @@
 """Occupancy by county or region. The classes are ours."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-
 import pandas as pd
 
 from app.blocks.activity import direction_map, level_map
+from app.blocks.classes import bounded_shades
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
-from app.blocks.palette import ORANGES, Shade
+from app.blocks.palette import ORANGES
 from app.blocks.words import capitalised, number
 from app.feeds.hospitals import ADMISSIONS
 from app.subjects.hospitals.results import SERIES
@@ -23,15 +21,9 @@ _BOUNDS = {
 }
 
 
-def _shades(bounds: Sequence[int]) -> list[Shade]:
-    between = [f"Over {low}% to {high}%" for low, high in pairwise(bounds)]
-    names = [f"Up to {bounds[0]}%", *between, f"Over {bounds[-1]}%"]
-    return [Shade(name, colour) for name, colour in zip(names, ORANGES, strict=True)]
-
-
 def _indicator(measure: Measure) -> MapIndicator:
     bounds = _BOUNDS[measure]
-    shades, high = _shades(bounds), bounds[-2]
+    shades, high = bounded_shades(bounds, ORANGES, "%"), bounds[-2]
 
     def headline(rows: pd.DataFrame, of_all: str) -> str:
         count = (rows["estimate"] > high).sum()

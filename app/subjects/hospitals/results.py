@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from app.blocks import Credit, Notice, Period
 from app.blocks.flags import FLAG_TEXT
-from app.blocks.view import Series, View, days_of_patience
+from app.blocks.view import Series, View, days_of_patience, remember
 from app.blocks.words import joined, long_date, reporting_part
 from app.feeds.hospitals import ADMISSIONS
 from app.feeds.recognise import sources
@@ -72,16 +73,24 @@ def whose(view: View, area: str, row: pd.Series) -> str:
 
 
 def by_source(view: View, measure: str) -> pd.DataFrame:
-    """Every source's rows up to the day."""
+    """Every source's rows, of every date."""
     table = view.table(every_source_table(measure))
     table = view.table(hospital_table(measure)) if table is None else table
-    return _NO_ROWS.copy(deep=False) if table is None else table[table["date"] <= view.day]
+    return _NO_ROWS if table is None else table
 
 
 def own_history(view: View, measure: str, area: str) -> pd.DataFrame:
     """By date, the rows of the one source that speaks for the area on the day. Empty if none ever has."""
+    return remember(view.once(_histories), (measure, area), lambda: _own_history(view, measure, area))
+
+
+def _histories(_view: View) -> dict[object, Any]:
+    return {}
+
+
+def _own_history(view: View, measure: str, area: str) -> pd.DataFrame:
     rows = by_source(view, measure)
-    if rows.empty or (rows := rows[rows["area"] == area]).empty:
+    if rows.empty or (rows := rows[(rows["area"] == area) & (rows["date"] <= view.day)]).empty:
         return rows
     latest = view.latest_row(SERIES[measure], area)
     # Reports too thin for an estimate are still news, if they are newer than a result that is out of date.
@@ -103,7 +112,7 @@ def charted(history: pd.DataFrame) -> pd.DataFrame:
 
 def shortfall_periods(history: pd.DataFrame) -> list[Period]:
     """The charted stretches in which fewer hospitals reported."""
-    rows = charted(history)
+    rows = charted(history[["cadence", "flags"]])
     few = flagged(rows, Flag.FEW_HOSPITALS)
     reach = pd.Timedelta(days=CADENCE_DAYS[history["cadence"].iloc[-1]] // 2)
     return [

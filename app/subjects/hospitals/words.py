@@ -4,9 +4,10 @@ import pandas as pd
 
 from app.blocks.view import View
 from app.blocks.words import beside, counted, number
+from app.feeds.layout import DEPARTMENT
 from app.feeds.layouts import hhs_facility, hhs_state, nhsn_estimates
 from app.observations import COVID
-from indicators.capacity import Measure
+from indicators.capacity import SUPPRESSION_LIMIT, Measure
 from indicators.capacity.rules import DEFAULT_RULES as CAPACITY
 from indicators.hospital_reporting import LEAST_PERCENT
 from indicators.trends.weekly import DEFAULT_RULES as WEEKLY
@@ -80,6 +81,11 @@ def response(row: pd.Series) -> str:
 
 def response_percent(rate: float) -> str:
     return f"{beside(rate, 100, 0)}%"
+
+
+def why_a_range(source: str) -> str:
+    hidden = "Small counts" if source == DEPARTMENT.key else f"Counts under {SUPPRESSION_LIMIT:g}"
+    return f"{hidden} are withheld"
 
 
 def definition(view: View, measure: Measure, source: str) -> str:

@@ -29,7 +29,7 @@ from app.store.results import SOURCES, TableKey, daily_table
 from indicators.arrays import Booleans
 from indicators.completeness import completeness_from_delays, periods_short_of_complete, unfilled_periods
 from indicators.quality import Flag, flag_where
-from indicators.series import ever, last_true
+from indicators.series import ever, last_true, spanned
 from indicators.trajectory import CASES, DEATHS, Status, TrajectoryParameters
 from indicators.trajectory.judged import judge
 from indicators.transmission.line_list import DATE_COLUMNS
@@ -118,7 +118,7 @@ def _table(counts: Counts, parameters: TrajectoryParameters) -> pd.DataFrame:
     if (by_weeks := counted & rhythm & ~unfilled).any():
         columns |= {as_cdc(name): np.where(by_weeks, judged.cdc[name], np.nan) for name in CLASSED}
 
-    keep = ever(reported) & ever(reported[:, ::-1])[:, ::-1]
+    keep = spanned(reported)
     table = long_table(counts.cumulative.index, counts.cumulative.columns, keep, columns)
     table["status"] = pd.Categorical.from_codes(table["status"], STATUS_CODES)
     return table

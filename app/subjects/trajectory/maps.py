@@ -26,7 +26,7 @@ STATUS_SHADES = {
     Status.NONE_EVER.code: Shade("None ever reported", "#ffffff"),
 }
 
-_BURDEN_BOUNDS = {"cases": (0, 10, 50, 100), "deaths": (0, 5, 25, 50)}
+BURDEN_BOUNDS = {"cases": (0, 10, 50, 100), "deaths": (0, 5, 25, 50)}
 _BURDEN_NAMES = ("Low", "Moderate", "Moderately high")
 _NONE_EVER = STATUS_SHADES[Status.NONE_EVER.code]
 _NONE_LATELY = Shade("None in two weeks", BLUES[0])
@@ -81,7 +81,7 @@ def status_shade(row: pd.Series) -> Shade:
 
 
 def _burden_legend(measure: str) -> list[Shade]:
-    bounds = _BURDEN_BOUNDS[measure]
+    bounds = BURDEN_BOUNDS[measure]
     between = [
         f"{name}, >{low}–{high}" for name, (low, high) in zip(_BURDEN_NAMES, pairwise(bounds), strict=True)
     ]
@@ -93,7 +93,7 @@ def _burden_legend(measure: str) -> list[Shade]:
 
 
 def burden_shades(measure: str, rows: pd.DataFrame) -> list[Shade]:
-    shades = by_upper_bounds(rows["two_week_rate"], _BURDEN_BOUNDS[measure], _burden_legend(measure))
+    shades = by_upper_bounds(rows["two_week_rate"], BURDEN_BOUNDS[measure], _burden_legend(measure))
     count = rows["two_week_count"]
     # By the running total, not the status: the public's is blank for ever after a small count, so this adds nothing.
     never = (count == 0) & (rows["cumulative"] == 0)
@@ -110,7 +110,7 @@ def _downward_shades(rows: pd.DataFrame) -> list[Shade]:
 
 
 def _burden_headline(measure: str, rows: pd.DataFrame, of_all: str) -> str:
-    high = _BURDEN_BOUNDS[measure][-1]
+    high = BURDEN_BOUNDS[measure][-1]
     claim = f"had more than {high} new {measure} per 100,000 residents in the past two weeks"
     return dated(rows, share_sentence((rows["two_week_rate"] > high).sum(), of_all, claim, claim))
 

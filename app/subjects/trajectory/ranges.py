@@ -16,7 +16,7 @@ from app.blocks.view import Series, View
 from app.blocks.withheld import is_mostly_withheld
 from app.blocks.words import capitalised, long_date, number
 from app.observations import COUNTY_LEVEL
-from app.subjects.trajectory.maps import BURDEN_MAPS
+from app.subjects.trajectory.maps import BURDEN_BOUNDS, BURDEN_MAPS
 from app.subjects.trajectory.public import CASE_RANGES
 from indicators.quality import Flag
 
@@ -25,7 +25,7 @@ _BURDEN = BURDEN_MAPS["cases"]
 _TOO_WIDE = Shade("Range too wide to class", WITHHELD.colour, is_thin=True)
 _WIDEST = 4
 """Times the least. The geometric middle is then within a factor of two of the truth."""
-_HIGH_RATE = 100
+_HIGH_RATE = BURDEN_BOUNDS["cases"][-1]
 _WHY = "Small daily counts are withheld, so a total that holds one is a range."
 
 

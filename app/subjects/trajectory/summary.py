@@ -57,14 +57,11 @@ def summary_lines(measure: str) -> list[SummaryLine]:
     status = line("Epidemic curve status", "status", lambda code: STATUS_SHADES[code].label, "str")
     if measure != "cases":
         return [*burden, status]
-    counties = {
-        (
-            "Counties in a downward trajectory (days of grace included)",
-            "cases_counties_downward",
-        ): is_downward,
-        ("Counties in rebound or growing", "cases_counties_rebound_or_growing"): is_worsening,
-        ("Counties that may not be reporting", "cases_counties_not_reporting"): not_reporting,
-    }
+    counties = [
+        ("in a downward trajectory (days of grace included)", "downward", is_downward),
+        ("in rebound or growing", "rebound_or_growing", is_worsening),
+        ("that may not be reporting", "not_reporting", not_reporting),
+    ]
     return [
         *burden,
         line("Smoothed daily rate per 100,000", "spline", lambda rate: number(rate, 2)),
@@ -74,14 +71,15 @@ def summary_lines(measure: str) -> list[SummaryLine]:
         *(
             SummaryLine(
                 group,
-                *names,
+                f"Counties {label}",
+                f"cases_counties_{column}",
                 _counties(holds),
                 dtype="Int64",
                 series=DAILY["cases"],
                 is_watched=True,
                 counts_counties=True,
             )
-            for names, holds in counties.items()
+            for label, column, holds in counties
         ),
     ]
 

@@ -38,13 +38,16 @@ _KINDS = {
 
 def transmission_article(view: View, starts: Starts = None) -> Article:
     """Led by daily cases where they are current for the state, and else by visits or admissions."""
-    has_cases = (results.sources(view)["first_date"] <= view.day).any()
     if basis := speaking_for(view, view.state):
         article = weekly_article(view, basis)
-        later = [Heading("From daily cases"), *_from_cases(view, starts).blocks] if has_cases else []
+        later = [Heading("From daily cases"), *_from_cases(view, starts).blocks] if _has_cases(view) else []
         return replace(article, blocks=[*article.blocks, *later])
     article = _from_cases(view, starts)
     return replace(article, blocks=[*article.blocks, *map_blocks(view)])
+
+
+def _has_cases(view: View) -> bool:
+    return bool((results.sources(view)["first_date"] <= view.day).any())
 
 
 def _from_cases(view: View, starts: Starts) -> Article:
@@ -54,7 +57,7 @@ def _from_cases(view: View, starts: Starts) -> Article:
         if facts is not None and "unused" in facts
         else []
     )
-    if not (results.sources(view)["first_date"] <= view.day).any():
+    if not _has_cases(view):
         headline = f"There is no estimate of Rt for {view.state_name} on {long_date(view.day)}."
         return Article(headline, blocks=unused or [_without_data(view)])
 
@@ -104,10 +107,9 @@ def _county_tiles(view: View) -> list[Tile]:
         f"Of {number(len(rows))} with an estimate for the week to {short_date(rows['date'].max())}; "
         f"{view.state_name} has {counted(total, noun)}"
     )
-    declining = rows["category"].isin(["declining", "likely_declining"])
     return [
         Tile(f"{capitalised(plural(noun))} {what} or likely {what}", number(holds.sum()), of_all)
-        for what, holds in (("growing", results.is_growing(rows)), ("declining", declining))
+        for what, holds in (("growing", results.is_growing(rows)), ("declining", results.is_declining(rows)))
     ]
 
 

@@ -31,13 +31,9 @@ class Used:
 
     @property
     def origin(self) -> str:
-        return (
-            f"Learned from {counted(self.pairs, 'named pair')}"
-            if self.pairs
-            else "Built in"
-            if self.interval == DEFAULTS.interval
-            else "Set for the disease"
-        )
+        if self.pairs:
+            return f"Learned from {counted(self.pairs, 'named pair')}"
+        return "Built in" if self.interval == DEFAULTS.interval else "Set for the disease"
 
 
 def intervals_used(view: View) -> list[Used]:

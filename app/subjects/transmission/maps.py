@@ -1,9 +1,8 @@
 """Rt by county or region."""
 
-from itertools import pairwise
-
 import pandas as pd
 
+from app.blocks.classes import bounded_shades
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import BLUES, ORANGES, Shade
 from app.blocks.view import View
@@ -13,12 +12,7 @@ from app.subjects.transmission.tables.names import CASE, INSTANT
 from indicators.transmission.parameters import DEFAULTS
 
 _BOUNDS = (0.8, 1.0, 1.2, 1.5)
-_LABELS = [
-    f"Up to {_BOUNDS[0]}",
-    *(f"Over {low} to {high}" for low, high in pairwise(_BOUNDS)),
-    f"Over {_BOUNDS[-1]}",
-]
-_SHADES = [Shade(*each) for each in zip(_LABELS, (BLUES[3], BLUES[1], ORANGES[1], *ORANGES[3:]), strict=True)]
+_SHADES = bounded_shades(_BOUNDS, (BLUES[3], BLUES[1], ORANGES[1], *ORANGES[3:]))
 _FIGURES = [
     Figure("estimate", "Rt", 2),
     Figure("cases", "Cases in the week"),

@@ -19,6 +19,7 @@ NAMES = {INSTANT: "Rt", CASE: "Case reproduction number"}
 INTERVAL = f"{DEFAULTS.level:.0%} interval"
 LINE_LIST, FILLING = "line_list", "filling"
 DELAYS_CHANGED = "delays_changed"
+NO_ROWS = pd.DataFrame(columns=["date", "estimate", "category", "caveat"])
 
 CATEGORIES = {
     "growing": Shade("Growing", ORANGES[4], "bad"),
@@ -63,6 +64,10 @@ def is_growing(rows: pd.DataFrame) -> pd.Series:
     return rows["category"].isin(["growing", "likely_growing"])
 
 
+def is_declining(rows: pd.DataFrame) -> pd.Series:
+    return rows["category"].isin(["declining", "likely_declining"])
+
+
 def interval_text(row: pd.Series) -> str:
     return f"{number(row['estimate_lower'], 2)} to {number(row['estimate_upper'], 2)}"
 
@@ -87,7 +92,7 @@ def current(view: View) -> pd.DataFrame:
 def _current(view: View) -> pd.DataFrame:
     rows, source = view.current(LAGGING), sources(view)
     if rows.empty:
-        return pd.DataFrame(columns=["date", "estimate", "category", "caveat"])
+        return NO_ROWS
     source = source.reindex(rows.index)
     through = source["last_date"].mask(source["kind"] == "report", rows["date"])
     waited = (view.day - rows["date"]).dt.days - source["unfilled_days"]

@@ -81,20 +81,23 @@ def robustness_section(view: View, facts: pd.Series) -> list[Block]:
         Heading("How far the estimates hold"),
         *sensitivity_charts(view, view.state),
         *_reversed_pairs(view),
-        Row([checks, Prose("The fit", _fit(facts))]),
+        Row([checks, Prose("The fit", _fit(view, facts))]),
     ]
 
 
-def _fit(facts: pd.Series) -> list[tuple[str, str]]:
+def _fit(view: View, facts: pd.Series) -> list[tuple[str, str]]:
     chain = DEFAULTS.chain
     r_hat = beside(facts["r_hat"], chain.largest_r_hat, 2)
     agreement = (
         f"The largest R-hat of {chain.chains} Markov chains is {r_hat}; the limit is {chain.largest_r_hat}."
     )
+    given = (
+        "the Georgia study's" if view.table(tables.SET_INTERVAL) is None else "the one set for the disease"
+    )
     interval = (
         f"Rt uses one learned from {counted(facts['interval_pairs'], 'named pair')}."
         if facts["interval_pairs"]
-        else f"With under {chain.fewest_pairs} named pairs, Rt uses the Georgia study's."
+        else f"With under {chain.fewest_pairs} named pairs, Rt uses {given}."
     )
     onsets = f"{number(facts['missing_onsets'])} of {counted(facts['cases'], 'case')} have none on record."
     if facts["stand_ins"]:

@@ -70,7 +70,7 @@ def _with_guide(chart: Chart) -> Block:
         ("Rt looks back.", "It compares a week's cases with those before it, and gives the growth category."),
         (
             "The case reproduction number looks forward.",
-            "It counts the people whom a week's cases went on to infect, so it turns about five days sooner. "
+            "It counts the people whom a week's cases went on to infect, so it turns a serial interval sooner. "
             "Compare this one with policy dates.",
         ),
         (

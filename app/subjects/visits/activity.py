@@ -7,28 +7,19 @@ from app.blocks.activity import level_rows, with_activity
 from app.blocks.outpatient import is_outpatient
 from app.blocks.signal import Signal
 from app.blocks.view import View
-from app.geography.areas import is_county
 from app.pipeline.frames import week_ends
 from app.subjects.visits.charts import credit_of
 from app.subjects.visits.compute import VISITS
 from app.subjects.visits.published import maps
-from app.subjects.visits.published.charts import comparable_weeks
+from app.subjects.visits.published.charts import comparable_weeks, published_credit
 from app.subjects.visits.signals import signal_of, signals
 from indicators.quality import NOT_REPORTING, WEEK, Flag
 from indicators.trends.direction import weekly_directions
 
 
 def _signal(weekly: pd.Series, credit: Credit, history: pd.DataFrame, *, is_current: bool) -> Signal | None:
-    bare = Signal(
-        "visits",
-        "Emergency visits",
-        maps.UNIT,
-        weekly,
-        maps.percent_text,
-        credit,
-        is_current,
-        decimals=maps.DECIMALS,
-    )
+    named = "visits", "Emergency visits", maps.UNIT
+    bare = Signal(*named, weekly, maps.percent_text, credit, is_current, decimals=maps.DECIMALS)
     return with_activity(bare, history)
 
 
@@ -50,8 +41,7 @@ def published_signal(view: View, area: str) -> Signal | None:
         )
         end = (history["percent"] if series == maps.WEEKLY else weekly).last_valid_index()
         if end is not None:
-            note = "For the county's health service area." if is_county(area) else ""
-            credit = view.credit(series, [area], end, note)
+            credit = published_credit(view, series, area, end)
             is_current = not view.is_stale(maps.WEEKLY, end)
             found.append(_signal(weekly.loc[:end], credit, history, is_current=is_current))
     return max(filter(None, found), key=lambda each: each.is_current, default=None)

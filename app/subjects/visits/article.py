@@ -11,14 +11,13 @@ from app.blocks.topic import Topic, topics
 from app.blocks.view import View
 from app.blocks.words import long_date, plural
 from app.observations import COUNTY_LEVEL
-from app.subjects.visits.compute import POSITIVITY, VISITS, VOLUME
+from app.subjects.visits.compute import POSITIVITY, VISITS, VOLUME, trend_table
 from app.subjects.visits.panels import trend_panels, trend_table_of
 from app.subjects.visits.published.charts import service_area_blocks
 from app.subjects.visits.published.compute import published_table
 from app.subjects.visits.signals import signals
 
 CHAPTER = "Visits and testing"
-_PUBLISHED = published_table("")
 _COMMAND = "statepulse load FILE && statepulse refresh"
 _NO_VISITS = Notice(
     "No emergency visits",
@@ -42,12 +41,8 @@ def _topics() -> list[Topic]:
     return [topic for topic in topics() if topic.chapter == CHAPTER]
 
 
-def _first_measure(topic: Topic) -> str:
-    return next(iter(topic.measures))
-
-
 def _is_of(topic: Topic, measure: str) -> bool:
-    return measure in _first_measure(topic)
+    return measure in next(iter(topic.measures))
 
 
 def visit_levels(view: View) -> list[str]:
@@ -60,22 +55,7 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
     """`level` is one of `visit_levels`, by default the first."""
     level = level or next(iter(visit_levels(view)), COUNTY_LEVEL)
     area = leading_area(view, _topics())
-    service_areas = service_area_blocks(view) if level == COUNTY_LEVEL else []
-    in_tables = level not in view.mappable_levels() and not current_only  # the report has them already
-    by_area = {
-        VISITS: ("Emergency visits", _by_area(view, [VISITS], level)),
-        _PUBLISHED: ("Published shares", service_areas),
-        POSITIVITY: ("Testing", _by_area(view, [POSITIVITY, VOLUME], level)),
-    }
-    sections = []
-    for topic in _topics():
-        tables = topic.by_area(view, level) if in_tables else []
-        plain = ("Positivity" if _is_of(topic, POSITIVITY) else "Shares of visits", tables)
-        title, below = next(
-            (each for name, each in by_area.items() if _first_measure(topic).startswith(name)), plain
-        )
-        below = below if topic.maps else []
-        sections.append((topic, _section(view, topic, area, level, title, below, current_only)))
+    sections = [(topic, _section(view, topic, area, level, current_only)) for topic in _topics()]
     tests = [each for each in sections if _is_of(each[0], POSITIVITY)]
     visits = [each for each in sections if not _is_of(each[0], POSITIVITY)]
     said = [topic for topic in _topics() if not topic.is_repeat(view, area)]
@@ -87,7 +67,7 @@ def visits_article(view: View, level: str | None = None, *, current_only: bool =
         if not current_only and not any(section for _, section in group):
             blocks.append(_absent(view, notice, [topic for topic, _ in group]))
 
-    findings = [sentence for topic in said for sentence in topic.finding(view, area)]
+    findings = [sentence for topic in said for sentence in topic.found(view, area)]
     if findings:
         return Article(findings[0], " ".join(findings[1:]), blocks)
     what = f"statewide {view.disease_name} visits or tests"
@@ -105,21 +85,35 @@ def _absent(view: View, notice: Notice, group: Sequence[Topic]) -> Notice:
     return Notice(f"{notice.title} yet on this date", f"They begin on {long_date(first)}.", "neutral")
 
 
-def _section(
-    view: View, topic: Topic, area: str, level: str, title: str, by_area: Sequence[Block], current_only: bool
-) -> list[Block]:
+def _section(view: View, topic: Topic, area: str, level: str, current_only: bool) -> list[Block]:
     if current_only and not topic.is_current(view):
         return []
-    areas = view.areas_at(level)
+    blocks = list(topic.area_blocks(view, area))
+    if not (topic.maps and is_divided(view, level)):
+        return blocks
+    areas, has_shapes = view.areas_at(level), level in view.mappable_levels()
     mapped = [(each, state_map(view, each, level)) for each in topic.maps if each.has_data(view, areas)]
     maps = [(indicator, each.map) for indicator, each in mapped if set(each.rows.index) - {area}]
     stale = dict.fromkeys(notice for each in maps for notice in stale_map_notice(view, *each))
-    has_shapes = level in view.mappable_levels()
-    below = [*in_pairs([block for _, block in maps if has_shapes]), *by_area]
-    blocks = list(topic.area_blocks(view, area))
-    if below and is_divided(view, level) and not (current_only and stale):
+    if current_only and stale:
+        return blocks
+    # The report has the tables of areas without shapes already.
+    title, compared = _compared(view, topic, level, in_tables=not (has_shapes or current_only))
+    if below := [*in_pairs([block for _, block in maps if has_shapes]), *compared]:
         blocks += [Heading(f"{title} in the {plural(view.noun(level))}"), *stale, *below]
     return blocks
+
+
+def _compared(view: View, topic: Topic, level: str, *, in_tables: bool) -> tuple[str, Sequence[Block]]:
+    """What to call the topic, and its areas side by side."""
+    if _is_of(topic, trend_table(VISITS, "")):
+        return "Emergency visits", _by_area(view, [VISITS], level)
+    if _is_of(topic, trend_table(POSITIVITY, "")):
+        return "Testing", _by_area(view, [POSITIVITY, VOLUME], level)
+    if _is_of(topic, published_table("")):
+        return "Published shares", service_area_blocks(view) if level == COUNTY_LEVEL else []
+    title = "Positivity" if _is_of(topic, POSITIVITY) else "Shares of visits"
+    return title, topic.by_area(view, level) if in_tables else []
 
 
 def _by_area(view: View, measures: Sequence[str], level: str) -> list[Block]:

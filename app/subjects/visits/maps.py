@@ -1,19 +1,22 @@
 """Map classes for trends and levels. CDC's label is the headline; the paler shade says that it is not robust."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import pandas as pd
 
 from app.blocks import classes
 from app.blocks.flags import dated
+from app.blocks.lookup import records
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import BLUES, NO_DATA, ORANGES, RULE, STALLED, Shade
 from app.blocks.view import View
-from app.blocks.words import capitalised, number
+from app.blocks.words import capitalised, number, uncapitalised
 from app.observations import CADENCE_DAYS
 from app.subjects.visits.compute import DAILY_RULES, POSITIVITY, VISITS, VOLUME, WEEKLY_RULES
 from app.subjects.visits.signals import Signal, data_end
+from indicators.quality import NOT_REPORTING
 from indicators.trends.shares import LEVEL_DAYS
 
 STABLE = Shade("Stable", RULE)
@@ -42,31 +45,39 @@ _DAILY_VOLUME_BOUNDS = (5, 10, 20, 50)
 _VOLUME_COLOURS = (ORANGES[2], *BLUES[1:])
 
 
+@cache
 def _trend_shades(signal: Signal) -> dict[tuple[str, bool], Shade]:
+    """By the trend, and whether it is robust. The weekly test allows for noise, so any trend that it finds is."""
     shades = _VOLUME_SHADES if signal.measure == VOLUME else _SHARE_SHADES
-    return shades if signal.is_daily else shades | {("stable", False): classes.NO_CLEAR_TREND}
+    if signal.is_daily:
+        return shades
+    return {
+        (trend, robust): replace(shade, label=signal.word(trend).capitalize()) if robust else shade
+        for (trend, robust), shade in (shades | {("stable", False): classes.NO_CLEAR_TREND}).items()
+        if _NOISE not in shade.label
+    }
 
 
-def is_doubtful(signal: Signal, rows: pd.DataFrame) -> pd.Series:
+def trend_label(signal: Signal, trend: str) -> str:
+    return _trend_shades(signal)[trend, trend in ("increasing", "decreasing")].label
+
+
+def trend_shade(signal: Signal, row: pd.Series | dict[str, Any]) -> Shade:
     """Silence must not look like success. A rising share stands, as a warning that is worth having."""
-    return classes.not_reporting(rows) & ((rows["trend"] != "increasing") | (signal.measure == VOLUME))
+    if int(row["flags"]) & NOT_REPORTING and (row["trend"] != "increasing" or signal.measure == VOLUME):
+        return STALLED
+    return (
+        classes.IN_DOUBT if classes.hangs(row) else _trend_shades(signal)[row["trend"], bool(row["robust"])]
+    )
 
 
 def trend_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
-    shades = _trend_shades(signal)
-    return [
-        STALLED if doubtful else classes.IN_DOUBT if odd else shades[trend, bool(robust)]
-        for trend, robust, doubtful, odd in zip(
-            rows["trend"], rows["robust"], is_doubtful(signal, rows), classes.in_doubt(rows), strict=True
-        )
-    ]
+    wanted = rows.filter(["trend", "robust", "flags", "status_in_doubt"])
+    return [trend_shade(signal, row) for _, row in records(wanted)]
 
 
-def trend_shade(signal: Signal, row: pd.Series) -> Shade:
-    return trend_shades(
-        signal,
-        pd.DataFrame({name: [row.get(name)] for name in ("trend", "robust", "flags", "status_in_doubt")}),
-    )[0]
+def is_doubtful(signal: Signal, rows: pd.DataFrame) -> pd.Series:
+    return pd.Series([shade == STALLED for shade in trend_shades(signal, rows)], rows.index, bool)
 
 
 def level_classes(signal: Signal) -> tuple[tuple[float, ...], list[Shade]]:
@@ -88,9 +99,11 @@ def _level_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
 
 
 def _trend_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
-    word = "decreasing" if signal.measure == VOLUME else "increasing"
-    called = (rows["trend"] == word) & ~is_doubtful(signal, rows) & ~classes.in_doubt(rows)
-    what = f"an {word} share of {signal.name}" if signal.measure == VISITS else f"{word} {signal.name}"
+    trend = "decreasing" if signal.measure == VOLUME else "increasing"
+    called = (rows["trend"] == trend) & ~is_doubtful(signal, rows) & ~classes.in_doubt(rows)
+    what = f"{signal.word(trend)} {signal.name}"
+    if signal.measure == VISITS:
+        what = f"{'an increasing' if signal.is_daily else 'a rising'} share of {signal.name}"
     sentence = dated(rows, classes.share_sentence(called.sum(), of_all, f"has {what}", f"have {what}"))
     robust = (called & rows["robust"]).sum()
     if robust == called.sum():
@@ -103,7 +116,7 @@ def _trend_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
 def _level_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
     bounds, legend = level_classes(signal)
     if signal.measure == VOLUME:
-        counted, claim = legend[:1], f"had {bounds[0]:g} or fewer {signal.unit[0].lower()}{signal.unit[1:]}"
+        counted, claim = legend[:1], f"had {bounds[0]:g} or fewer {uncapitalised(signal.unit)}"
     elif signal.measure == POSITIVITY:
         counted, claim = legend[3:], f"had more than {bounds[2]:g}% of tests positive"
     else:
@@ -135,9 +148,6 @@ def _data_end(signal: Signal, view: View, rows: pd.DataFrame) -> pd.Timestamp:
 
 
 def trend_map(signal: Signal) -> MapIndicator:
-    legend = [
-        shade for shade in _trend_shades(signal).values() if signal.is_daily or _NOISE not in shade.label
-    ]
     fitted = (
         f"{DAILY_RULES.window_days} days, ending {DAILY_RULES.guard_days} days before the report date"
         if signal.is_daily
@@ -146,7 +156,7 @@ def trend_map(signal: Signal) -> MapIndicator:
     figures = [
         Figure("z", "Test statistic", 1, signed=True),
         _figures(signal)[0],
-        Figure("run", f"{signal.cadence.capitalize()}s decreasing"),
+        Figure("run", f"{signal.cadence.capitalize()}s {signal.word('decreasing')}"),
     ]
     note = "A pale shade passes CDC's test, but not ours, which allows for day-to-day noise."
     return MapIndicator(
@@ -154,7 +164,7 @@ def trend_map(signal: Signal) -> MapIndicator:
         _title(signal, f"trend in {signal.name}"),
         f"Over {fitted}",
         signal.series,
-        legend,
+        list(_trend_shades(signal).values()),
         partial(trend_shades, signal),
         figures,
         partial(_trend_headline, signal),

@@ -40,15 +40,12 @@ def compare_visits(view: View, table: pd.DataFrame) -> nation.Comparison | None:
     maps = [
         replace(RATING_MAP, unit="On each state's own scale: CDC's where loaded, else ours from past seasons")
         if rows["rating"].notna().any()
-        else replace(PERCENT_MAP, unit=f"{UNIT} in the week"),
-        *(
-            [replace(DIRECTION_MAP, note="")]
-            if ways
-            else [replace(TREND_MAP, unit="As published for the week")]
-            if judged
-            else []
-        ),
+        else replace(PERCENT_MAP, unit=f"{UNIT} in the week")
     ]
+    if ways:
+        maps.append(replace(DIRECTION_MAP, note=""))
+    elif judged:
+        maps.append(replace(TREND_MAP, unit="As published for the week"))
     columns = {
         "Share of visits": rows["percent"].map(percent_text).tolist(),
         "The week before": rows["week_before"].map(percent_text).tolist(),

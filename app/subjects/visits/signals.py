@@ -13,6 +13,7 @@ from app.subjects.visits.compute import PER, POSITIVITY, VISITS, VOLUME, trend_t
 from indicators.trends.shares import LEVEL_DAYS
 
 NAMES = {VISITS: "emergency visits", POSITIVITY: "test positivity", VOLUME: "test volume"}
+_WEEKLY_WORDS = {"increasing": "rising", "decreasing": "falling"}
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,10 @@ class Signal:
         if pd.isna(level):
             return BLANK
         return number(level, self.decimals) + ("" if self.measure == VOLUME else "%")
+
+    def word(self, trend: str) -> str:
+        """Days keep the words of CDC's test. Weeks rise and fall, as every other weekly figure does."""
+        return trend if self.is_daily else _WEEKLY_WORDS.get(trend, trend)
 
     def period(self, day: pd.Timestamp) -> str:
         """That of the level."""

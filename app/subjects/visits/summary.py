@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from app.blocks.activity import activity_lines
-from app.blocks.classes import DECREASING, INCREASING, NO_CLEAR_TREND, TOO_FEW, hangs, in_doubt, not_reporting
+from app.blocks.classes import TOO_FEW, hangs, in_doubt, not_reporting
 from app.blocks.flags import day_of, flag_labels
 from app.blocks.lookup import records
 from app.blocks.palette import STALLED
@@ -17,7 +17,7 @@ from app.blocks.view import View
 from app.blocks.words import as_of, counted, number
 from app.observations import CADENCE_DAYS
 from app.subjects.visits.compute import POSITIVITY, VISITS, VOLUME
-from app.subjects.visits.maps import STABLE, is_doubtful
+from app.subjects.visits.maps import is_doubtful, trend_label
 from app.subjects.visits.signals import Signal, signals
 from app.subjects.visits.words import incomplete_in_window, is_partial
 from indicators.quality import NOT_REPORTING
@@ -26,17 +26,10 @@ from indicators.trends.shares import DECLINE_DAYS
 VISITS_GROUP, _TESTING_GROUP = "Emergency visits", "Laboratory testing"
 _NOT_REPORTING = "not_reporting"
 _HANGS = "It hangs on one figure that may be mistyped."
-_LABELS = {
-    "increasing": INCREASING,
-    "stable": STABLE,
-    "decreasing": DECREASING,
-    "insufficient_data": TOO_FEW,
-    _NOT_REPORTING: STALLED,
-}
 
 
 def _label(signal: Signal, code: str) -> str:
-    return (NO_CLEAR_TREND if code == "stable" and not signal.is_daily else _LABELS[code]).label
+    return STALLED.label if code == _NOT_REPORTING else trend_label(signal, code)
 
 
 def _trends(signal: Signal, view: View) -> pd.Series:

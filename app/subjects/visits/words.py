@@ -92,16 +92,16 @@ def fit_lags(row: pd.Series) -> bool:
     return bool(row["slope"] > 0 if way == Way.FALLING else way == Way.RISING and row["slope"] < 0)
 
 
-def dated(row: pd.Series, sentence: str) -> str:
-    return f"{sentence[:-1]}, as of {long_date(day_of(row))}." if day_of(row) < row["date"] else sentence
-
-
 def trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str:
-    return dated(row, _trend_sentence(view, signal, area, row))
+    sentence = _trend_sentence(view, signal, area, row)
+    return f"{sentence[:-1]}, as of {long_date(day_of(row))}." if day_of(row) < row["date"] else sentence
 
 
 def _trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> str:
     name, subject = view.full_name(area), signal.subject(view, area)
+    if direction_leads(row):
+        found = activity_of(row, view.history(signal.series, area))
+        return f"In {name}, {subject} {found.predicate(singular=True)}."
     if is_partial(row):
         name = reporting_part(name, row["coverage"])
     if trend_shade(signal, row) == STALLED:
@@ -120,11 +120,11 @@ def _trend_sentence(view: View, signal: Signal, area: str, row: pd.Series) -> st
         fitted = "" if signal.is_daily else f" (the fitted change is {weekly_change(row)} a week)"
         return f"In {name}, {subject} shows no clear trend{fitted}."
     noise = "" if row["robust"] else ", though that may be day-to-day noise"
-    return f"In {name}, {subject} is {row['trend']}{noise}."
+    return f"In {name}, {subject} is {signal.word(row['trend'])}{noise}."
 
 
 def turn(view: View, signal: Signal, area: str, row: pd.Series) -> int:
-    if signal.is_daily or signal.measure == VOLUME or trend_shade(signal, row) == STALLED or hangs(row):
+    if signal.is_daily or trend_shade(signal, row) == STALLED or hangs(row):
         return 0
     weeks = view.history(signal.series, area)
     if weeks["value"].loc[: day_of(row)].tail(2).map(signal.text).nunique() == 1:
@@ -177,9 +177,8 @@ def reasons(signal: Signal, row: pd.Series) -> Prose:
     if not signal.is_daily and pd.notna(row["slope"]) and not fit_lags(row):
         points.append(("Pace.", f"The fitted line changes by {weekly_change(row)} a week."))
     if row["run"]:
-        points.append(
-            ("Run.", f"It has been classed as decreasing for {counted(row['run'], signal.cadence)} in a row.")
-        )
+        run = f"{signal.word('decreasing')} for {counted(row['run'], signal.cadence)}"
+        points.append(("Run.", f"It has been classed as {run} in a row."))
     if level := level_sentence(signal, row):
         points.append(("Level.", level))
     return Prose("Why this trend", points)
@@ -203,12 +202,11 @@ def _test(signal: Signal, row: pd.Series) -> str:
     if is_by_whole_weeks(row):
         test = "Our test of one whole week against the one before gives z"
     text = f"{test} = {number(row['z'], 1, signed=True)} and {p_value}; a trend needs p under {rules.significance:g}."
+    reads = f"{text} That reads as {signal.word(row['trend'])}"
     if trend_shade(signal, row) == STALLED:
-        return f"{text} That reads as {row['trend']}, but it rests on reports that may have stalled."
+        return f"{reads}, but it rests on reports that may have stalled."
     if hangs(row):
-        return (
-            f"{text} That reads as {row['trend']}, but would not with a usual figure in place of the odd one."
-        )
+        return f"{reads}, but would not with a usual figure in place of the odd one."
     return f"{text} That is no proof that nothing changed." if row["trend"] == "stable" else text
 
 

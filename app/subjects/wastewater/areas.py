@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from app.geography.areas import state_of
-from app.geography.population import built_in_population, nearest_estimate_year
+from app.geography.population import built_in_population
 from app.pipeline.inputs import StateInputs
 from indicators.arrays import Booleans, Floats
 from indicators.wastewater import LEAST_COVERAGE, SiteWeeks, medians, residents_served
@@ -34,7 +34,7 @@ def by_area(
     def count(holds: Booleans) -> np.ndarray:
         return np.add.reduceat((used & holds).astype(np.int32), np.searchsorted(area, range(len(members))))
 
-    built_in = built_in_population(nearest_estimate_year(weekly.weeks[-1].item().year))
+    built_in = built_in_population(weekly.weeks[-1].item().year)
     residents = np.array([known.get(county) or built_in[county] for county in counties], dtype=float)
     population, people = np.array([known[code] for code in members])[:, None], sites["population"].to_numpy()
     shared = residents_served(people, serves, residents)

@@ -60,7 +60,7 @@ def _too_new(view: View) -> list[Block]:
     sites = view.for_any_day(site_rows)
     if sites is None or view.state in view.current(SERIES).index:
         return []
-    recent = sites["date"] >= view.day - pd.Timedelta(days=view.patience(SERIES))
+    recent = sites["date"].between(view.day - pd.Timedelta(days=view.patience(SERIES)), view.day)
     if len(view.sources) and not sites.loc[recent, "value"].isna().any():
         return []
     text = "A new site, or one with a new laboratory method, has a level after eight weeks of samples."

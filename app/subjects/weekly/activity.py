@@ -5,15 +5,15 @@ import pandas as pd
 from app.blocks.activity import level_rows, with_activity
 from app.blocks.signal import Signal
 from app.blocks.view import View
-from app.pipeline.frames import week_ends
 from app.subjects.weekly.signals import VISIT_SHARE as SHARE
+from app.subjects.weekly.tables.percents import is_week
 
 
 def visits_signal(view: View, area: str) -> Signal | None:
     history = view.history(SHARE.series, area)
     if history.empty:
         return None
-    weeks = history[~history["is_daily"] | (history.index == week_ends(pd.DatetimeIndex(history.index)))]
+    weeks = history[is_week(history.assign(date=history.index))]
     if (end := weeks["settled"].last_valid_index()) is None:
         return None
     weekly, credit = weeks["settled"].mask(weeks["suspect"]).loc[:end], view.credit(SHARE.series, [area], end)
@@ -27,5 +27,5 @@ def visits_signal(view: View, area: str) -> Signal | None:
 def levels(view: View) -> pd.DataFrame | None:
     if (table := view.table(SHARE.series.table)) is None:
         return None
-    weeks = table[~table["is_daily"] | (table["date"] == week_ends(pd.DatetimeIndex(table["date"])))]
+    weeks = table[is_week(table)]
     return level_rows("visits", weeks, weeks["value"])

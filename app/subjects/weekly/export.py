@@ -9,16 +9,14 @@ from app.blocks.view import View
 from app.exports.weekly import WeeklyRows, rows_of
 from app.feeds.visits import PERCENT
 from app.observations import ADMISSION_PERCENT, COUNT_MEASURES, POSITIVITY_PERCENT
-from app.pipeline.frames import week_ends
 from app.store.results import weekly_table
+from app.subjects.weekly.tables.percents import is_week
 
 
 def _departments(measure: str, view: View) -> Iterator[pd.DataFrame]:
-    def weeks(table: pd.DataFrame) -> pd.DataFrame:
-        is_week = ~table["is_daily"] | (table["date"] == week_ends(pd.DatetimeIndex(table["date"])))
-        return table.assign(percent=table["value"])[is_week]
-
-    return rows_of(view, weekly_table(measure), weeks)
+    return rows_of(
+        view, weekly_table(measure), lambda rows: rows.assign(percent=rows["value"])[is_week(rows)]
+    )
 
 
 def _counts(measure: str, view: View) -> Iterator[pd.DataFrame]:

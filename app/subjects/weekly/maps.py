@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from app.blocks.activity import activity_of, level_map
-from app.blocks.classes import DECREASING, INCREASING, NO_CLEAR_TREND, TOO_FEW, bounded_shades, share_sentence
+from app.blocks.activity import WAY_SHADES, activity_of, level_map
+from app.blocks.classes import NO_CLEAR_TREND, TOO_FEW, bounded_shades, share_sentence
 from app.blocks.lookup import records
 from app.blocks.maps import Figure, MapIndicator, by_upper_bounds
 from app.blocks.palette import BLUES, NO_DATA, ORANGES, STALLED, Shade
@@ -19,9 +19,9 @@ from indicators.trends.direction import Way
 Row = Mapping[str, Any]
 
 TRENDS = {
-    "increasing": INCREASING,
+    "increasing": WAY_SHADES[Way.RISING],
     "stable": NO_CLEAR_TREND,
-    "decreasing": DECREASING,
+    "decreasing": WAY_SHADES[Way.FALLING],
     "insufficient_data": Shade("No trend can be judged", TOO_FEW.colour, is_thin=True),
 }
 DOUBTED = Shade("Figure in doubt", "#cfc4e6", "warning")
@@ -50,7 +50,7 @@ def trend_shade(signal: Signal, row: Row) -> Shade:
     if row["trend"] == "insufficient_data" and row["flags"] & (NOT_REPORTING | Flag.SUSPECT):
         return STALLED if row["flags"] & NOT_REPORTING else DOUBTED
     if (found := activity_of(row)).is_moving:
-        return INCREASING if found.way == Way.RISING else DECREASING
+        return found.way_shade
     weeks = turn(signal, row)
     return _TURNS[row["trend"], 1 if weeks > 0 else -1] if weeks else TRENDS[row["trend"]]
 
@@ -85,7 +85,7 @@ def _level_shades(signal: Signal, rows: pd.DataFrame) -> list[Shade]:
 
 
 def _level_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
-    high = sum(shade in _legend(signal)[3:] for shade in _level_shades(signal, rows))
+    high = sum(map(_level_shades(signal, rows).count, _legend(signal)[3:]))
     bound = f"{signal.bounds[2]:g}"
     if signal.is_count:
         claim = f"had more than {bound} {signal.of} per 100,000 residents in the week"
@@ -95,12 +95,12 @@ def _level_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
 
 
 def _trend_headline(signal: Signal, rows: pd.DataFrame, of_all: str) -> str:
-    shades, what = (
-        trend_shades(signal, rows),
-        f"a rising {'' if signal is VISIT_SHARE else f'{WINDOW_WEEKS}-week '}trend in {signal.title.lower()}",
-    )
+    shades, span = trend_shades(signal, rows), "" if signal is VISIT_SHARE else f"{WINDOW_WEEKS}-week "
+    what = f"a rising {span}trend in {signal.title.lower()}"
     turned = shades.count(_TURNS["increasing", -1])
-    sentence = share_sentence(shades.count(INCREASING) + turned, of_all, f"has {what}", f"have {what}")
+    sentence = share_sentence(
+        shades.count(TRENDS["increasing"]) + turned, of_all, f"has {what}", f"have {what}"
+    )
     lately = shades.count(_TURNS["stable", 1])
     remarks = [
         f"in {turned} of them the latest week was lower" * bool(turned),

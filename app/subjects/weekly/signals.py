@@ -51,8 +51,9 @@ class Signal:
         rows = view.current(self.series)
         return rows.loc[area] if area in rows.index else None
 
-    def is_repeat(self, view: View, area: str) -> bool:
-        return any(area in view.current(series).index for series in series_of(self.richer))
+    def repeated(self, view: View) -> set[str]:
+        """The areas for which a richer measure is current."""
+        return {area for series in series_of(self.richer) for area in view.current(series).index.tolist()}
 
 
 def _counted(measure: str) -> tuple[str, ...]:
@@ -63,11 +64,7 @@ CASES = Signal("cases", "Weekly cases", "cases", (5, 25, 100, 250), ("cases",))
 DEATHS = Signal("deaths", "Weekly deaths", "deaths", (0.5, 1, 2.5, 5), ("deaths",))
 VISIT_SHARE = Signal(PERCENT, "Share of emergency visits", "emergency visits", VISIT_BOUNDS, _counted("cli"))
 POSITIVE_SHARE = Signal(
-    POSITIVITY_PERCENT,
-    "Test positivity",
-    "tests",
-    POSITIVITY_BOUNDS,
-    _counted("positivity"),
+    POSITIVITY_PERCENT, "Test positivity", "tests", POSITIVITY_BOUNDS, _counted("positivity")
 )
 ADMISSION_SHARE = Signal(
     ADMISSION_PERCENT, "Share of hospital admissions", "hospital admissions", VISIT_BOUNDS

@@ -17,7 +17,7 @@ from indicators.trends.course import WINDOW_WEEKS
 
 def _rows(signal: Signal, view: View) -> pd.DataFrame:
     rows = view.current(signal.series)
-    return rows.loc[[area for area in rows.index if not signal.is_repeat(view, area)]]
+    return rows[~rows.index.isin(signal.repeated(view))]
 
 
 def _column(signal: Signal, name: str, view: View) -> pd.Series:
@@ -53,7 +53,7 @@ def summary_lines(signal: Signal) -> list[SummaryLine]:
     counties = (
         SummaryLine(
             signal.title,
-            f"Counties {trend}",
+            f"Counties {TRENDS[trend].label.lower()}",
             f"{prefix}_counties_{trend}",
             partial(_counties, signal, trend),
             dtype="Int64",

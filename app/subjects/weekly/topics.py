@@ -40,7 +40,7 @@ def _topic(order: int, signal: Signal, chapter: str = "") -> Topic:
         panel=None if signal is DEATHS else partial(curve_chart, signal),
         chapter=chapter,
         methods=words.COUNT_METHODS if signal.is_count else words.PERCENT_METHODS,
-        is_repeat=signal.is_repeat,
+        is_repeat=lambda view, area: area in signal.repeated(view),
         signal=lambda view, area: visits_signal(view, area) if signal is VISIT_SHARE else None,
         by_area=partial(areas_table, signal),
     )

@@ -33,9 +33,9 @@ PERCENT_METHODS = (
     (
         "A department's percentages.",
         "With no counts they cannot be tested or added up, so their direction only describes the curve. It is "
-        f"increasing if the last two weeks are both above the three before, if it rose {STEADY_WEEKS} weeks in "
+        f"rising if the last two weeks are both above the three before, if it rose {STEADY_WEEKS} weeks in "
         f"a row, or if it rose twice and never fell, by over {LEAST_CHANGE:.0%} of its size; and "
-        "decreasing likewise. Daily percentages are averaged "
+        "falling likewise. Daily percentages are averaged "
         "over seven days.",
     ),
 )

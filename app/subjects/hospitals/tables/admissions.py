@@ -110,7 +110,7 @@ def admissions_table(reports: Reports, disease: str, stored_as: str = ADMISSIONS
         | flag_where(Flag.PARTIAL_COVERAGE, patchy | areas.is_partial)
         | flag_where(Flag.SUSPECT, is_odd | hangs & ~unfilled)
         | flag_where(Flag.UNFILLED, unfilled)
-        | _left_out(reports, disease, stored_as, areas.codes, weeks, admissions),
+        | left_out_flags(reports.inputs, reports.feed(disease, stored_as), areas.codes, weeks, admissions),
         "without_suspect": np.where(is_odd, admissions - excess, np.nan),
         "covered": areas.covered[:, np.newaxis] * np.where(patchy, heard / 100, 1),
         "may_rise": may_rise,
@@ -266,11 +266,3 @@ def _trend(
         "per_hospital": adjusted,
         "plain_counts_differ": trend != fit.trend,
     }
-
-
-def _left_out(
-    reports: Reports, disease: str, stored_as: str, areas: pd.Index, weeks: pd.Index, admissions: Floats
-) -> Integers:
-    feeds = reports.inputs.feeds((disease, stored_as), cadence=reports.cadence)
-    feed = next(each for each in feeds if (each.source, each.basis) == (reports.source, reports.basis))
-    return left_out_flags(reports.inputs, feed, areas, weeks, admissions)

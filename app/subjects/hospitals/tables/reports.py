@@ -17,7 +17,7 @@ from app.pipeline.inputs import Feed, StateInputs
 from app.subjects.hospitals.tables.areas import Areas, areas_of_hospitals, areas_of_places
 from indicators.arrays import Booleans, Floats
 from indicators.capacity import Item, Measure
-from indicators.hospital_reporting import Shortfall, shortfall
+from indicators.hospital_reporting import Shortfall, overlaps, shortfall
 
 _SUBJECTS = (*Item, *Measure, ADMISSIONS)
 RUNNING_ADMISSIONS = cumulative_of(ADMISSIONS)
@@ -94,21 +94,8 @@ class Reports:
     def areas(self, known: Booleans, *, for_counts: bool = False) -> Areas:
         """`known` says where the reporters have the figure in question."""
         if self.by_facility:
-            return (
-                areas_of_hospitals(self.inputs, self.reporters, for_counts=True)
-                if for_counts
-                else self._of_hospitals
-            )
+            return areas_of_hospitals(self.inputs, self.reporters, for_counts=for_counts)
         return areas_of_places(self.inputs, self.source, self.reporters, known)
-
-    @cached_property
-    def _of_hospitals(self) -> Areas:
-        return areas_of_hospitals(self.inputs, self.reporters)
-
-    @property
-    def members(self) -> pd.DataFrame:
-        """Areas × hospitals."""
-        return pd.DataFrame(self._of_hospitals.members, self._of_hospitals.codes)
 
     def own(self, areas: Areas, values: Floats) -> Floats:
         """For what cannot be added up: each area's own figures, and NaN for a total."""
@@ -124,14 +111,8 @@ class Reports:
 
     def voluntary(self, disease: str) -> Booleans:
         """By period, for federal totals. Hospitals' own reports show who is missing."""
-        ends = self.dates.to_numpy()
-        starts = ends - np.timedelta64(CADENCE_DAYS[self.cadence] - 1, "D")
-        within = np.zeros(len(ends), dtype=bool)
-        for first, last in (
-            [] if self.by_facility or self.source == DEPARTMENT else VOLUNTARY.get(disease, [])
-        ):
-            within |= (ends >= np.datetime64(first)) & (starts <= np.datetime64(last))
-        return within
+        spans = [] if self.by_facility or self.source == DEPARTMENT else VOLUNTARY[disease]
+        return overlaps(self.dates.to_numpy(), spans, CADENCE_DAYS[self.cadence])
 
 
 def hospital_reports(inputs: StateInputs) -> Iterator[Reports]:

@@ -11,7 +11,7 @@ from app.pipeline.inputs import StateInputs
 from app.subjects.transmission.tables.daily_cases import DailyCases, silent_days
 from app.subjects.transmission.tables.names import Estimated
 from indicators.arrays import Floats, Integers
-from indicators.series import ever
+from indicators.series import spanned
 from indicators.transmission import Caveat, Rt, rt_from_counts
 from indicators.transmission.parameters import DEFAULTS, TransmissionParameters
 from indicators.transmission.recentring import recentred
@@ -24,7 +24,7 @@ def estimates_from_counts(
     areas, days = pd.Index(counts.sources["area"]), counts.days
     new, flags = counts.new, counts.flags
     known = ~np.isnan(new)
-    keep = ever(known) & ever(known[:, ::-1])[:, ::-1]
+    keep = spanned(known)
     unfilled = _unfilled_days(counts.sources)
     # A curve by onset always falls silent at its end, and those days get no estimate anyway.
     filling = np.cumsum(keep[:, ::-1], axis=1)[:, ::-1] <= unfilled[:, None]

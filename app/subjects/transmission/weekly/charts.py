@@ -91,8 +91,7 @@ def _map_headline(rows: pd.DataFrame, of_all: str) -> str:
     day, estimated = long_date(rows["date"].max()), rows["category"].notna().sum()
     if not estimated:
         return f"On {day}, no direction could be given for any {of_all}."
-    declining = rows["category"].isin(["declining", "likely_declining"])
-    up, down = (number(each.sum()) if each.any() else "none" for each in (daily.is_growing(rows), declining))
+    up, down = (holds(rows).sum() or "none" for holds in (daily.is_growing, daily.is_declining))
     return (
         f"On {day}, {number(estimated)} {of_all} had an estimate. Infections were growing or likely growing in "
         f"{up}, and declining or likely declining in {down}."

@@ -17,7 +17,7 @@ from app.store.results import SOURCES, TableKey
 from app.subjects.transmission.tables.names import CATEGORY_CODES, rt_table
 from indicators.arrays import Booleans, Integers
 from indicators.quality import WEEK, Flag
-from indicators.series import ever
+from indicators.series import spanned
 from indicators.transmission import weekly
 from indicators.transmission.generation import Generation
 from indicators.transmission.weekly import ADMISSIONS, DYNAMICS, VISITS, Doubt, WeeklyRt
@@ -68,7 +68,7 @@ def _from_visits(inputs: StateInputs, disease: str, generation: Generation) -> _
         signal.is_few[_is_limited(inputs, feed, disease, shares)[first]] = True
         rt = weekly.weekly_rt(signal, DYNAMICS[VISITS, disease], generation)
         known = ~np.isnan(rt.figure[group])
-        row, week = np.nonzero(ever(known) & ever(known[:, ::-1])[:, ::-1])
+        row, week = np.nonzero(spanned(known))
         parts.append({"area": areas[row], "date": rt.ends.to_numpy()[week], **_columns(rt, group[row], week)})
     yield rt_table(VISITS), _table(parts, picked.index)
     yield SOURCES, source_rows(picked, rt_table(VISITS))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from app.blocks.lookup import records
 from app.blocks.palette import NO_DATA, Shade
 from app.blocks.view import Series, View
 from app.blocks.words import number
@@ -37,7 +38,7 @@ class Basis:
 
     def current(self, view: View) -> pd.DataFrame:
         rows = view.current(self.series)
-        return pd.DataFrame(columns=["date", "estimate", "category", "caveat"]) if rows.empty else rows
+        return daily.NO_ROWS if rows.empty else rows
 
 
 VISITS = Basis(weekly.VISITS, "emergency visits", "Percent of all emergency visits", 2, "%")
@@ -60,14 +61,9 @@ def speaking_for(view: View, area: str) -> Basis | None:
 def _speakers(view: View) -> dict[str, Basis]:
     """Visits come sooner, so admissions speak only where visits are missing, too few, or over a week older."""
     offers = [
-        (
-            not pd.isna(caveat) and caveat == "few_cases",
-            -(day.toordinal() + 7 * (basis == VISITS)),
-            rank,
-            area,
-        )
+        (row["caveat"] == "few_cases", -(row["date"].toordinal() + 7 * (basis == VISITS)), rank, area)
         for rank, basis in enumerate(BASES)
-        for area, day, caveat in basis.current(view)[["date", "caveat"]].itertuples(name=None)
+        for area, row in records(basis.current(view), "date", "caveat")
     ]
     from_cases = set(daily.current(view).index)
     return {area: BASES[rank] for *_, rank, area in sorted(offers, reverse=True) if area not in from_cases}

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from app.blocks import Block, Cell, Chart, Credit, Layer, Line, SmallCharts, Strip, Table
 from app.blocks.activity import NO_LEVEL, activities, activity_of
 from app.blocks.classes import PERIODS_SHOWN
+from app.blocks.lookup import records
 from app.blocks.palette import NO_DATA, Shade
 from app.blocks.seasons import seasons_chart
 from app.blocks.signal import LEVEL_SHADES
@@ -20,14 +22,14 @@ from app.subjects.visits.panels import MOST_PANELS
 from app.subjects.visits.published import maps
 
 
-def _credit(view: View, series: Series, area: str, history: pd.DataFrame) -> Credit:
+def published_credit(view: View, series: Series, area: str, through: pd.Timestamp) -> Credit:
     note = "For the county's health service area." if is_county(area) else ""
-    return view.credit(series, [area], history["percent"].last_valid_index(), note)
+    return view.credit(series, [area], through, note)
 
 
 def _chart(view: View, series: Series, area: str, title: str) -> Chart | None:
     shown = view.history(series, area).tail(PERIODS_SHOWN[series.cadence])
-    if shown["percent"].isna().all():
+    if (through := shown["percent"].last_valid_index()) is None:
         return None
     layers: list[Layer] = [Line("Percent of visits", shown.index, shown["percent"])]
     unit = f"{maps.UNIT}, by {series.cadence}"
@@ -39,7 +41,7 @@ def _chart(view: View, series: Series, area: str, title: str) -> Chart | None:
         shades = [maps.TREND_SHADES.get(label, NO_DATA) for label in shown["trend"]]
         layers.append(Strip("CDC's trend", shown.index, shades, [*maps.TREND_SHADES.values(), NO_DATA]))
         unit += "; the band shows CDC's trend"
-    return Chart(title, unit, layers, _credit(view, series, area, shown), maps.DECIMALS)
+    return Chart(title, unit, layers, published_credit(view, series, area, through), maps.DECIMALS)
 
 
 def weekly_chart(view: View, area: str) -> Chart | None:
@@ -60,7 +62,7 @@ def published_seasons_chart(view: View, area: str) -> Chart | None:
     if history.empty:
         return None
     weeks = comparable_weeks(history)
-    credit = _credit(view, maps.WEEKLY, area, history.assign(percent=weeks))
+    credit = published_credit(view, maps.WEEKLY, area, weeks.last_valid_index())
     return seasons_chart(weeks, "Emergency visits against past seasons", maps.UNIT, credit, maps.DECIMALS)
 
 
@@ -76,12 +78,12 @@ def service_area_blocks(view: View) -> list[Block]:
     if rows.empty:
         return []
     rows = rows.join(view.areas[["name", "population"]]).sort_values("population", ascending=False)
-    names = service_areas(view).reindex(rows.index).fillna(rows["name"])
-    members = rows.groupby(names)
+    rows["service_area"] = service_areas(view).reindex(rows.index).fillna(rows["name"])
+    members = rows.groupby("service_area")
+    counties = rows["name"].to_numpy()
+    listed = {name: joined(sorted(counties[positions])) for name, positions in members.indices.items()}
     rows = rows.assign(
-        service_area=names,
-        members=names.map(members["name"].agg(lambda counties: joined(sorted(counties)))),
-        residents=members["population"].transform("sum"),
+        members=rows["service_area"].map(listed), residents=members["population"].transform("sum")
     ).drop_duplicates("service_area")
     credit = view.credit(maps.WEEKLY, rows.index, rows["date"].max(), maps.SERVICE_AREA_NOTE)
     return [*_panels(view, rows, credit), _table(view, rows, credit)]
@@ -102,7 +104,7 @@ def _panels(view: View, rows: pd.DataFrame, credit: Credit) -> list[SmallCharts]
 
 def _table(view: View, rows: pd.DataFrame, credit: Credit) -> Table:
     week = rows["date"].max()
-    classes: dict[str, Callable[[pd.Series], Shade]] = {
+    classes: dict[str, Callable[[dict[str, Any]], Shade]] = {
         title: shade_of
         for title, column, shade_of in (
             ("Level", "rating", lambda row: maps.RATING_SHADES.get(row["rating"], NO_DATA)),
@@ -112,7 +114,7 @@ def _table(view: View, rows: pd.DataFrame, credit: Credit) -> Table:
         if column in rows and rows[column].notna().any()
     }
 
-    def cells(county: str, row: pd.Series) -> list[str | Cell]:
+    def cells(county: str, row: dict[str, Any]) -> list[str | Cell]:
         shades = (shade_of(row) for shade_of in classes.values())
         return [
             Cell(row["service_area"], area=county, detail=row["members"]),
@@ -127,7 +129,7 @@ def _table(view: View, rows: pd.DataFrame, credit: Credit) -> Table:
     return Table(
         "Health service areas, highest share first",
         [f"Area and its {plural(view.noun(COUNTY_LEVEL))}", "Share of visits", "The week before", *classes],
-        [cells(county, row) for county, row in rows.sort_values("percent", ascending=False).iterrows()],
+        [cells(county, row) for county, row in records(rows.sort_values("percent", ascending=False))],
         (1, 2),
         f"{counted(len(rows), 'area')} with data, in the week ending {long_date(week)}",
         credit,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from app.blocks import Block, Chart, Heading, Notice, Tile, in_pairs
-from app.blocks.activity import METHODS, activities, activity_of
+from app.blocks.activity import METHODS, activity_of
 from app.blocks.maps import is_divided
 from app.blocks.seasons import seasons_sentences
 from app.blocks.topic import Topic
@@ -24,10 +24,9 @@ from app.subjects.visits.published.charts import (
     service_areas,
     weekly_chart,
 )
-from app.subjects.visits.published.summary import PUBLISHED_LINES
+from app.subjects.visits.published.summary import DIRECTIONS, PUBLISHED_LINES
 from indicators.trends.direction import Way
 
-_TREND_WORDS = {"Increasing": "increasing", "No Change": "not changing", "Decreasing": "decreasing"}
 _LIMITED_TEXT = (
     "CDC marks this area's data as limited, and gives no level or trend. A low percentage may not mean "
     "little disease."
@@ -43,7 +42,7 @@ def _current(view: View, area: str) -> tuple[Series, pd.Series] | None:
 
 
 def _cdc_trend(row: pd.Series, way: Way) -> str:
-    if row["trend"] not in _TREND_WORDS:
+    if row["trend"] not in DIRECTIONS:
         return ""
     change = row["percent"] - row["week_before"]
     lags = {
@@ -114,8 +113,8 @@ def _tiles(view: View, area: str) -> list[Tile]:
 
 def _county_tile(view: View) -> list[Tile]:
     rows = view.current(maps.WEEKLY)
-    rows = rows[~maps.lacks_latest_week(rows) & (rows.index != view.state)]
-    ways = [each.way for each in activities(rows) if each.way]
+    is_wanted = ~maps.lacks_latest_week(rows) & (rows.index != view.state)
+    ways = [way for way in rows["way"][is_wanted].tolist() if way > Way.UNKNOWN] if "way" in rows else []
     if not ways or not is_divided(view):
         return []
     label = f"{capitalised(plural(view.noun(COUNTY_LEVEL)))} with rising visits"

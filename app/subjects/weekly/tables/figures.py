@@ -14,7 +14,7 @@ from app.settings import Settings
 from app.store.results import SOURCES, weekly_table
 from indicators.arrays import Booleans, Floats, Integers
 from indicators.quality import Flag, flag_where
-from indicators.series import ever
+from indicators.series import spanned
 from indicators.trends.course import Course
 
 
@@ -42,7 +42,7 @@ class Figures:
 
     def table(self, areas: pd.Index) -> pd.DataFrame:
         known = ~np.isnan(self.value) | ((self.flags & Flag.SUPPRESSED) > 0)
-        keep = ever(known) & ever(known[:, ::-1])[:, ::-1] & self.areas.isin(areas)[:, None]
+        keep = spanned(known) & self.areas.isin(areas)[:, None]
         course = self.course.without(self.unfilled)
         columns = {
             "date": self.ends,

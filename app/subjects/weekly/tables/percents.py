@@ -10,6 +10,7 @@ from app.feeds.layout import DEPARTMENT
 from app.feeds.visits import PERCENT
 from app.observations import CADENCE_DAYS
 from app.pipeline import activity
+from app.pipeline.frames import week_ends
 from app.pipeline.inputs import Feed, StateInputs
 from app.pipeline.weekly_feeds import in_weeks
 from app.subjects.weekly.tables.figures import Figures
@@ -32,6 +33,11 @@ def percents_on_offer(inputs: StateInputs, disease: str, measure: str) -> Iterat
         for feed in inputs.feeds((disease, measure), cadence=cadence):
             if feed.source == DEPARTMENT:
                 yield _figures(inputs, disease, measure, feed)
+
+
+def is_week(table: pd.DataFrame) -> pd.Series:
+    """Of a daily file's rows, the Saturdays stand for their weeks."""
+    return ~table["is_daily"] | (table["date"] == week_ends(pd.DatetimeIndex(table["date"])))
 
 
 def weekly_average(daily: Floats) -> Floats:

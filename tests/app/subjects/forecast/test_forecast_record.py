@@ -8,7 +8,7 @@ import pytest
 from app.blocks import Notice, Row, Table
 from app.settings import Settings
 from app.store.forecasts import kept_forecasts
-from app.subjects.forecast.article import forecast_article
+from app.subjects.forecast.article import areas_table, forecast_article
 from app.subjects.forecast.results import chance_of_rise, score
 from app.subjects.forecast.rows import QUANTILES
 from app.subjects.forecast.words import figure, in_two_weeks
@@ -124,6 +124,14 @@ def test_beds_needed_are_set_against_beds_free(product, free, verdict):
     assert f"The {free:,} beds free in the week to Dec 6 {verdict}" in article(product).lede
 
 
+def test_newer_visits_lead_and_the_beds_still_follow(product):
+    product.publish(product.write("time-series.csv", hub_releases(ADMISSIONS.iloc[:1, :-2], VISITS.iloc[:1])))
+    made = forecast_article(product.view("DE", disease="influenza"))
+    assert made.headline.startswith("Influenza emergency visits in Delaware are forecast at")
+    assert "in the week to Jan 31," in made.headline
+    assert "The forecast admissions would fill" in made.lede
+
+
 def county_weeks(scale):
     weeks = (winters("2026-01-17", 80, places=3)[0] * scale).round().set_axis(["10001", "10003", "10005"])
     rows = weeks.rename_axis(index="fips", columns="week_ending").stack().rename("admissions")
@@ -160,9 +168,14 @@ def test_the_counties_of_a_service_area_share_its_forecast(product):
         for county, (fips, hsa, series) in places.items()
         for day, value in visits.iloc[series].items()
     ]
-    product.publish(product.write("nssp.csv", pd.DataFrame(rows)))
+    newer = hub_releases(winters("2026-01-24", 80, places=1)[0])
+    product.publish(product.write("nssp.csv", pd.DataFrame(rows)), product.write("time-series.csv", newer))
     medians = product.export("forecast", "DE", *FLU).query("horizon == 1").set_index("area")["median"]
     assert medians["10001"] == medians["10005"] != medians["10003"]
+    (table,) = areas_table(product.view("DE", disease="influenza"))
+    assert [row[2] for row in table.rows] == ["Jan 31"] * 3, (
+        "two weeks after the visits, as on each area's page"
+    )
     page = Installation(product).browser().page("/area", "?area=10001&disease=influenza")
     assert "emergency visits in the health service area of Kent County are forecast at" in page
 
@@ -181,6 +194,11 @@ def test_the_public_gets_no_forecast_that_a_small_or_private_count_is_behind(pro
     assert seen("GA") == {("visits", "cdc")}
     assert seen("DE") == {("visits", "cdc"), ("admissions", "cdc")}
     assert "department" in set(product.export("forecast", "DE", *FLU)["source"])
+
+
+def test_a_forecast_has_two_digits():
+    assert [figure("admissions", each) for each in (0, 7, 86, 1249)] == ["0", "7", "86", "1,200"]
+    assert [figure("visits", each) for each in (0.004, 0.456, 4.56, 12.4)] == ["0%", "0.46%", "4.6%", "12%"]
 
 
 def test_a_share_that_stays_below_what_is_published_has_not_risen():

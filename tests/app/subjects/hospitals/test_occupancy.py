@@ -46,7 +46,7 @@ def test_complete_reports_give_all_five_measures_for_state_counties_and_regions(
     assert [cell.text for cell in north[:-1]] == ["North", "75.0%", "50.0%", "10.0%", "40.0%", "15.0%", "84"]
     assert south[-1] == "6 hospitals (100%)"
     county_map = blocks_of(article, Map)["Inpatient beds in use"]
-    assert [shade.label for shade in county_map.shades] == ["Up to 60%", "Over 70% to 80%", "No data"]
+    assert [shade.label for shade in county_map.shades] == ["Up to 60%", "Over 70 to 80%", "No data"]
     assert area_article(view, KENT).blocks[0].tiles[1].value == "60.0%"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from app.blocks import Chart, Event, Map, Notice, SmallCharts, Table, leaves
+from app.blocks import Chart, Event, Map, Notice, Prose, SmallCharts, Table, leaves
 from app.blocks.palette import STALLED
 from app.briefing.area import area_article
 from app.subjects.transmission.article import transmission_article
@@ -172,6 +172,13 @@ def test_other_diseases_get_rt_by_their_own_generation_interval(product, disease
     assert last["corrected"] == pytest.approx((1 + 0.05 * sd**2 / mean) ** (mean**2 / sd**2), abs=0.005)
     used = product.export("pairs", "DE", "--measure", "used", "--disease", disease)
     assert used["days"] @ used["weight"] == pytest.approx(mean, abs=0.05)
+
+
+def test_a_list_of_another_disease_is_not_said_to_use_covids_interval(product):
+    rows = "".join(f"{number},{day(number % 30)}\n" for number in range(60))
+    product.publish(product.write("list.csv", f"id,onset\n{rows}"), "--state", "DE", "--disease", "influenza")
+    fit = titled(transmission_article(product.view("DE", disease="influenza")), Prose)["The fit"]
+    assert dict(fit.points)["Serial interval."].endswith("Rt uses the one set for the disease.")
 
 
 def test_growth_beside_a_plateau_says_why(product):

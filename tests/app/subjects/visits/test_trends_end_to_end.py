@@ -169,6 +169,17 @@ def test_running_totals_and_report_dates_after_the_data(product):
     assert last["z"] == pytest.approx(expected.z[0, -1])
 
 
+def test_weekly_tiles_rise_and_fall_and_never_against_the_latest_week(product):
+    tests = np.array([1000, 1300, 1700, 2200, 2900, 3700, 4800, 4700])
+    weeks = pd.date_range("2024-10-05", periods=len(tests), freq="7D")
+    table = {"week_ending": weeks, "area": "10", "new_positives": 200, "new_tests": tests}
+    product.publish(product.write("tests.csv", pd.DataFrame(table)), "--unfilled-days", 0)
+    before, now = (TOPICS[1].tiles(product.view("DE", week), "10") for week in weeks[-2:])
+    assert [tile.badge for tile in before] == ["Falling", "Rising"]
+    assert TOPICS[1].finding(product.view("DE", weeks[-2]), "10")[-1] == "In Delaware, test volume is rising."
+    assert (now[1].badge, "It fell in the latest week" in now[1].detail) == ("Rose over 5 weeks", True)
+
+
 def test_georgia_agrees_with_rnssp_on_every_row(product, shared_data):
     feeds = shared_data / "feeds" / "georgia_dph"
     product.run("load", feeds / "pcr_positives.csv.gz", feeds / "pcr_positives_col.csv.gz")

@@ -122,6 +122,7 @@ def test_a_new_method_makes_no_jump_and_the_page_says_why_it_waits(product):
     publish(product, site(1, concentrations=RISE * 100**is_new, major_lab_method=1 + is_new))
     assert last_week(product).at["10", "date"] == "2025-12-06"
     assert wastewater_article(product.view("DE", "2026-01-10")).blocks[0].title == "Too few weeks of samples"
+    assert "Too few weeks" not in repr(wastewater_article(product.view("DE", "2020-01-04")))
 
 
 def test_a_revision_replaces_its_samples_and_can_be_withdrawn(product):
