@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from indicators.arrays import Floats, Integers
 
 FIRST_MONTH = 10
 LEAST_WEEKS = 26
 """Known weeks that a past season needs before its highest can stand as its peak."""
-_HALF_WEEK = np.timedelta64(3, "D")
+_HALF_WEEK = 3
 
 
 @dataclass(frozen=True)
@@ -36,22 +37,27 @@ def season_of(week: pd.Timestamp) -> int:
     return week.year - (week.month < FIRST_MONTH)
 
 
-def seasons_of(weeks: pd.DatetimeIndex) -> Integers:
-    return np.asarray(weeks.year - (weeks.month < FIRST_MONTH), dtype=np.int64)
+def seasons_of(weeks: pd.DatetimeIndex | NDArray[np.datetime64]) -> Integers:
+    return (np.asarray(weeks, "datetime64[M]").astype(np.int64) + 1 - FIRST_MONTH) // 12 + 1970
 
 
 def years_before(weekly: pd.Series, weeks: pd.DatetimeIndex, years: int) -> Floats:
     """For each week, the value of the one nearest its date that many years before. NaN if none is within three days."""
-    days, known = weeks.to_numpy("datetime64[D]"), weekly.index.to_numpy("datetime64[D]")
+    return _years_before(
+        weekly.index.to_numpy("datetime64[D]"), weekly.to_numpy(float), weeks.to_numpy("datetime64[D]"), years
+    )
+
+
+def _years_before(
+    known: NDArray[np.datetime64], values: Floats, days: NDArray[np.datetime64], years: int
+) -> Floats:
     months = days.astype("datetime64[M]")
     then = months - 12 * years
     dates = np.minimum(
         then + (days - months), (then + 1).astype("datetime64[D]") - 1
     )  # February 29 is the 28th
-    apart = np.abs(dates[:, np.newaxis] - known[::-1])
-    return np.where(
-        apart.min(axis=1) <= _HALF_WEEK, weekly.to_numpy(float)[::-1][apart.argmin(axis=1)], np.nan
-    )
+    apart = np.abs(dates.view(np.int64)[:, np.newaxis] - known.view(np.int64)[::-1])
+    return np.where(apart.min(axis=1) <= _HALF_WEEK, values[::-1][apart.argmin(axis=1)], np.nan)
 
 
 def against_past_seasons(weekly: pd.Series, past_seasons: int = 3) -> SeasonComparison | None:
@@ -59,28 +65,29 @@ def against_past_seasons(weekly: pd.Series, past_seasons: int = 3) -> SeasonComp
 
     Set weeks that cannot be compared, such as those when few hospitals reported, to NaN first.
     """
-    known = weekly.dropna().astype(float).sort_index()
-    if known.empty:
+    values = weekly.to_numpy(float, na_value=np.nan)
+    if np.isnan(values).all():
         return None
-    known.index = pd.DatetimeIndex(known.index).as_unit("s")
-    week, value = known.index[-1], float(known.iloc[-1])
-    season = season_of(week)
-    around = (week + pd.to_timedelta(7 * np.arange(-53, 54), unit="D")).as_unit("s")
-    weeks, seasons = around[seasons_of(around) == season], seasons_of(known.index)
-    years = range(season - past_seasons, season + 1)
-    on_the_dates = {year: years_before(known, weeks, season - year) for year in years}
-    curves = pd.DataFrame(
-        {year: each for year, each in on_the_dates.items() if not np.isnan(each).all()}, weeks
-    )
-    listed, counts = np.unique(seasons, return_counts=True)
-    comparable = np.isin(seasons, listed[counts >= LEAST_WEEKS]) & (seasons >= years[0]) & (seasons < season)
-    past = known[comparable]
+    days = np.asarray(weekly.index, "datetime64[D]")
+    order = np.argsort(days)
+    order = order[~np.isnan(values[order])]
+    days, values, seasons = days[order], values[order], seasons_of(days[order])
+    season = int(seasons[-1])
+    around = days[-1] + 7 * np.arange(-53, 54)
+    weeks = around[seasons_of(around) == season]
+    earlier = range(season - past_seasons, season)
+    on_the_dates = {year: _years_before(days, values, weeks, season - year) for year in (*earlier, season)}
+    curves = {year: each for year, each in on_the_dates.items() if not np.isnan(each).all()}
+    now = np.searchsorted(weeks, days[-1])
+    same_week = {year: on_the_dates[year][now] for year in earlier if not np.isnan(on_the_dates[year][now])}
+    comparable = [year for year in earlier if (seasons == year).sum() >= LEAST_WEEKS]
+    past = values[np.isin(seasons, comparable)]
     return SeasonComparison(
-        week=week,
-        value=value,
+        week=pd.Timestamp(days[-1]),
+        value=float(values[-1]),
         season=season,
-        curves=curves,
-        same_week=curves.drop(columns=season).loc[week].dropna(),
-        peaks=past.groupby(seasons[comparable]).max(),
-        share_lower=float((past < value).mean()),
+        curves=pd.DataFrame(np.column_stack([*curves.values()]), weeks.astype("datetime64[s]"), list(curves)),
+        same_week=pd.Series(same_week, dtype=float),
+        peaks=pd.Series({year: values[seasons == year].max() for year in comparable}, dtype=float),
+        share_lower=float((past < values[-1]).mean()) if len(past) else np.nan,
     )

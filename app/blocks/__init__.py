@@ -309,7 +309,9 @@ class _Later(Sequence[Block]):
 
     @cached_property
     def _blocks(self) -> Sequence[Block]:
-        return self._make() or [Notice("Nothing to show", "There are no such figures by this date.", "neutral")]
+        return self._make() or [
+            Notice("Nothing to show", "There are no such figures by this date.", "neutral")
+        ]
 
     def __getitem__(self, position: Any) -> Any:
         return self._blocks[position]

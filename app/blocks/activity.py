@@ -5,6 +5,7 @@ Results that have not been refreshed may lack the columns, and then have neither
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ import pandas as pd
 
 from app.blocks import Cell
 from app.blocks.classes import DECREASING, INCREASING, NO_CLEAR_TREND, share_sentence
-from app.blocks.lookup import records
 from app.blocks.maps import Figure, MapIndicator
 from app.blocks.nation import swatch
 from app.blocks.palette import NO_DATA, RULE, Shade
@@ -25,6 +25,7 @@ from indicators.levels import LEAST_SEASONS, LEVELS, MOST_SEASONS
 from indicators.trends.direction import TURN_WEEKS, Way, turns
 
 _LEVEL_OF = dict(zip(LABELS[LEVEL], LEVELS, strict=False))
+_COLUMNS = ("rating", "rated_by", "way")
 NO_LEVEL = Shade("No level", RULE, is_thin=True)
 WAY_SHADES = {
     Way.RISING: replace(INCREASING, label="Rising"),
@@ -120,20 +121,29 @@ class Activity:
 
 def activity_of(row: pd.Series | Mapping[str, Any], history: pd.DataFrame | None = None) -> Activity:
     """A turn is told from the area's `history`, so that it rests on no week that the reader may not see."""
-    level, basis, way = _LEVEL_OF.get(row.get("rating", "")), row.get("rated_by"), row.get("way")
-    if basis is None or pd.isna(basis):
+    found = _activity(*(None if pd.isna(each := row.get(name)) else each for name in _COLUMNS))
+    if history is None or "way" not in history:
+        return found
+    days = history.index.to_numpy("datetime64[D]")
+    last = pd.Timestamp(row.get("date", days[-1])).to_numpy().astype("datetime64[D]")
+    ways = dict(zip(days.tolist(), history["way"].to_numpy(float).tolist(), strict=True))
+    weeks = [ways.get(week, np.nan) for week in (last - 7 * np.arange(TURN_WEEKS, -1, -1)).tolist()]
+    return replace(found, has_turned=bool(turns(np.array([weeks]))[0, -1]))
+
+
+@cache
+def _activity(rating: str | None, basis: float | None, way: float | None) -> Activity:
+    level = _LEVEL_OF.get(rating or "")
+    if basis is None:
         basis = Basis.CDC_LABEL if level else Basis.INCOMPLETE_WEEK
-    has_turned = False
-    if history is not None and "way" in history:
-        weeks = pd.date_range(end=row.get("date", history.index[-1]), periods=TURN_WEEKS + 1, freq="7D")
-        has_turned = bool(turns(history["way"].reindex(weeks).to_numpy(float)[None])[0, -1])
-    return Activity(
-        level, Basis(int(basis)), Way.UNKNOWN if way is None or pd.isna(way) else Way(int(way)), has_turned
-    )
+    return Activity(level, Basis(int(basis)), Way.UNKNOWN if way is None else Way(int(way)))
 
 
 def activities(rows: pd.DataFrame) -> list[Activity]:
-    return [activity_of(row) for _, row in records(rows.reindex(columns=["rating", "rated_by", "way"]))]
+    columns = (rows[name].tolist() if name in rows else [None] * len(rows) for name in _COLUMNS)
+    return [
+        _activity(*(None if pd.isna(each) else each for each in row)) for row in zip(*columns, strict=True)
+    ]
 
 
 def with_activity(signal: Signal, history: pd.DataFrame) -> Signal | None:
@@ -241,13 +251,17 @@ def activity_lines(
 
     def found(view: View) -> dict[str, Activity]:
         rows = current(view) if current else view.current(series)
-        return dict(zip(rows.index, activities(rows), strict=True))
+        return dict(zip(rows.index.tolist(), activities(rows), strict=True))
 
     def levels(view: View) -> pd.Series:
-        return pd.Series({area: each.level for area, each in view.once(found).items() if each.level})
+        return pd.Series(
+            {area: each.level for area, each in view.once(found).items() if each.level}, dtype=object
+        )
 
     def ways(view: View) -> pd.Series:
-        return pd.Series({area: each.way.name.lower() for area, each in view.once(found).items() if each.way})
+        return pd.Series(
+            {area: each.way.name.lower() for area, each in view.once(found).items() if each.way}, dtype=object
+        )
 
     return [
         SummaryLine(

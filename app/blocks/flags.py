@@ -93,7 +93,7 @@ FLAG_TEXT: dict[Flag, tuple[str, str]] = {
 
 
 def flag_labels(flags: float) -> str:
-    return "" if pd.isna(flags) else "; ".join(FLAG_TEXT[flag][0] for flag in Flag(int(flags)))
+    return "" if pd.isna(flags) or not flags else "; ".join(FLAG_TEXT[flag][0] for flag in Flag(int(flags)))
 
 
 def flag_notices(flags: float, about: str) -> list[Notice]:

@@ -28,7 +28,9 @@ class Lookup:
 
     def __init__(self, table: pd.DataFrame, figure: str) -> None:
         codes, areas = pd.factorize(table["area"])
-        self._areas = pd.Index(np.asarray(areas), dtype=str, name="area")
+        self._areas = pd.Index(np.asarray(areas), dtype=object, name="area")
+        # Plain strings, with all columns of a type in one array, make taking a few rows several times faster.
+        table = table.astype({name: object for name, dtype in table.dtypes.items() if dtype == "str"}).copy()
         self._code_of = {area: code for code, area in enumerate(self._areas.tolist())}
         self._figures, self._by_date = table.drop(columns="area"), table.set_index("date")
         keys = (codes.astype(np.int64) << _DAY_BITS) + _day_numbers(table["date"])
@@ -53,15 +55,20 @@ class Lookup:
         first, last = np.searchsorted(self._result_keys, [base, base + int(_day_numbers(day)) + 1])
         return self._figures.iloc[self._result_rows[last - 1]].rename(area) if last > first else None
 
-    def latest(self, areas: Iterable[str] | None, day: pd.Timestamp, patience: int) -> pd.DataFrame:
-        """Each area's last result by the day, by area. One over `patience` days behind the rest is left out."""
+    def latest(
+        self, areas: Iterable[str] | None, day: pd.Timestamp, patience: int, *, current: bool = False
+    ) -> pd.DataFrame:
+        """Each area's last result by the day, by area.
+
+        One over `patience` days behind the rest is left out, or for the `current` ones, behind the day.
+        """
         wanted = self._code_of if areas is None else self._code_of.keys() & set(areas)
         codes = np.array(sorted(self._code_of[area] for area in wanted), dtype=np.int64)
         first = np.searchsorted(self._result_keys, codes << _DAY_BITS)
         last = np.searchsorted(self._result_keys, (codes << _DAY_BITS) + _day_numbers(day), side="right") - 1
         codes, last = codes[last >= first], last[last >= first]
         days = self._result_keys[last] - (codes << _DAY_BITS)
-        recent = days >= days.max(initial=0) - patience
+        recent = days >= (_day_numbers(day) if current else days.max(initial=0)) - patience
         rows = self._figures.take(self._result_rows[last[recent]])
         rows.index = self._areas[codes[recent]]
         return rows

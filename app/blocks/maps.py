@@ -1,7 +1,9 @@
 """Indicators that can be mapped, and their maps."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from math import isnan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,9 @@ from app.geography.areas import counties_of
 from app.geography.cities import CITY
 from app.observations import COUNTY_LEVEL
 from indicators.arrays import Integers
+
+Classed = dict[str, dict[str, Any]]
+"""By area: `name`, `shade`, `notes` and an indicator's figures."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +63,16 @@ class MapIndicator:
 
     def has_data(self, view: View, areas: Collection[str]) -> bool:
         """On any day."""
-        if not view.has(self.series, areas):
-            return False
-        table = view.table(self.series.table) if self.needs else None
-        if table is None:
-            return not self.needs
-        return self.needs in table and bool(table.loc[table[self.needs].notna(), "area"].isin(areas).any())
+        return view.has(self.series, areas) and not (
+            self.needs and view.for_any_day(_areas_with, self.series.table, self.needs).isdisjoint(areas)
+        )
+
+
+def _areas_with(view: View, name: str, column: str) -> set[str]:
+    table = view.table(name)
+    return (
+        set() if table is None or column not in table else set(table["area"][table[column].notna()].unique())
+    )
 
 
 def shades_at(shades: Sequence[Shade], positions: Integers) -> list[Shade]:
@@ -75,23 +84,31 @@ def by_upper_bounds(values: pd.Series, bounds: Sequence[float], shades: Sequence
     return shades_at(shades, np.searchsorted(bounds, values.to_numpy(), side="left"))
 
 
-def classed_areas(indicator: MapIndicator, rows: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
-    """By area, for all in `names`: `name`, `shade`, `notes` and the indicator's figures."""
-    table = rows.reindex(columns=[figure.column for figure in indicator.figures]).astype(float)
-    table["shade"] = indicator.classify(rows) if len(rows) else []
-    newest = rows["date"].max()
-    table["notes"] = [
-        "; ".join(filter(None, (as_of(day, newest), flag_labels(flags))))
-        for day, flags in zip(rows["date"], rows.get("flags", np.zeros(len(rows))), strict=True)
-    ]
-    table = table.reindex(names.index)
-    shades = [shade if isinstance(shade, Shade) else NO_DATA for shade in table["shade"]]
-    return table.assign(name=names, shade=shades, notes=table["notes"].astype(object).fillna(""))
+def classed_areas(
+    indicator: MapIndicator, rows: pd.DataFrame, names: Mapping[str, str], withheld: Collection[str] = ()
+) -> Classed:
+    """For all in `names`."""
+    columns = [figure.column for figure in indicator.figures]
+    blank = dict.fromkeys(columns, np.nan)
+    classed = {
+        area: blank | {"name": name, "shade": WITHHELD if area in withheld else NO_DATA, "notes": ""}
+        for area, name in names.items()
+    }
+    if rows.empty:
+        return classed
+    days, codes = np.unique(rows["date"].to_numpy(), return_inverse=True)
+    dated = [as_of(pd.Timestamp(day), pd.Timestamp(days[-1])) for day in days]
+    flags = rows["flags"].tolist() if "flags" in rows else [0] * len(rows)
+    figures = {column: rows[column].to_numpy(float).tolist() for column in columns if column in rows}
+    for position, (area, shade) in enumerate(zip(rows.index.tolist(), indicator.classify(rows), strict=True)):
+        if area in classed:
+            notes = "; ".join(filter(None, (dated[codes[position]], flag_labels(flags[position]))))
+            classed[area] |= {column: values[position] for column, values in figures.items()}
+            classed[area] |= {"shade": shade, "notes": notes}
+    return classed
 
 
-def map_of(
-    indicator: MapIndicator, classed: pd.DataFrame, state: str | None, level: str, credit: Credit
-) -> Map:
+def map_of(indicator: MapIndicator, classed: Classed, state: str | None, level: str, credit: Credit) -> Map:
     figures = indicator.figures[:2]
     details = [
         [
@@ -100,38 +117,35 @@ def map_of(
             *(
                 f"{each.label}: {each.text(row[each.column])}"
                 for each in figures
-                if pd.notna(row[each.column])
+                if not isnan(row[each.column])
             ),
             *([row["notes"]] if row["notes"] else []),
         ]
-        for row in classed.to_dict("records")
+        for row in classed.values()
     ]
-    shades = classed["shade"].tolist()
+    shades = [row["shade"] for row in classed.values()]
     legend = list(dict.fromkeys([*indicator.shades, *sorted(set(shades), key=lambda shade: shade.label)]))
-    return Map(
-        indicator.title, indicator.unit, state, level, classed.index.tolist(), shades, details, legend, credit
-    )
+    return Map(indicator.title, indicator.unit, state, level, list(classed), shades, details, legend, credit)
 
 
 @dataclass(frozen=True)
 class Mapped:
     rows: pd.DataFrame
-    classed: pd.DataFrame
+    classed: Classed
     map: Map
+
+
+def _latest_at(view: View, series: Series, level: str) -> pd.DataFrame:
+    return view.latest(series, view.areas_at(level))
 
 
 def state_map(view: View, indicator: MapIndicator, level: str, within: Collection[str] = ()) -> Mapped:
     """Only the areas `within` are drawn, if they are all that have data."""
-    areas = view.areas_at(level)
-    rows = view.latest(indicator.series, areas)
-    is_local = len(rows) and rows.index.isin(within).all()
+    rows = view.once(_latest_at, indicator.series, level)
+    is_local = within and len(rows) and rows.index.isin(within).all()
     shown = sorted(within) if is_local else areas_to_draw(view, level, rows.index)
-    classed = classed_areas(indicator, rows, view.areas.loc[shown, "name"])
-    if withheld := withheld_areas(view, indicator.series):
-        is_withheld = classed.index.isin(withheld) & ~classed.index.isin(rows.index)
-        classed["shade"] = [
-            WITHHELD if hidden else shade for shade, hidden in zip(classed["shade"], is_withheld, strict=True)
-        ]
+    names = {area: view.name(area) for area in shown}
+    classed = classed_areas(indicator, rows, names, withheld_areas(view, indicator.series))
     through = indicator.data_end(view, rows) if len(rows) else None
     estimated = rests_on(rows).max()
     lag = f" The latest estimates are for {long_date(estimated)}." if through and estimated < through else ""
@@ -140,7 +154,7 @@ def state_map(view: View, indicator: MapIndicator, level: str, within: Collectio
 
 
 def is_current(view: View, indicator: MapIndicator, level: str) -> bool:
-    rows = view.latest(indicator.series, view.areas_at(level))
+    rows = view.once(_latest_at, indicator.series, level)
     return len(rows) > 0 and not view.is_stale(indicator.series, indicator.data_end(view, rows))
 
 
@@ -157,7 +171,7 @@ def is_divided(view: View, level: str = COUNTY_LEVEL) -> bool:
 
 def is_worth_mapping(view: View, indicator: MapIndicator, level: str, leading: str) -> bool:
     """A map of the leading area alone would add nothing to its figures, nor would one that is mostly withheld."""
-    areas = view.latest(indicator.series, view.areas_at(level)).index
+    areas = view.once(_latest_at, indicator.series, level).index
     is_telling = areas.tolist() != [leading] and not is_mostly_withheld(view, indicator.series, level)
     return indicator.has_data(view, areas) and is_current(view, indicator, level) and is_telling
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.blocks import Article, Block, Cell, Credit, Map, Table, in_pairs
 from app.blocks.maps import MapIndicator, classed_areas, map_of
-from app.blocks.palette import WITHHELD, Shade
+from app.blocks.palette import Shade
 from app.blocks.view import Series, View
 from app.blocks.words import counted, joined, long_date, number, ordinal
 from app.feeds.recognise import sources
@@ -82,11 +82,9 @@ def credit_of(*tables: pd.DataFrame) -> Credit:
 
 
 def national_map(indicator: MapIndicator, rows: pd.DataFrame, withheld: Collection[str] = ()) -> Map:
-    names = pd.Series({code: state.name for code, state in states().items() if not state.is_territory})
+    names = {code: state.name for code, state in states().items() if not state.is_territory}
     credit = replace(credit_of(rows), note="Alaska is not to scale.")
-    classed = classed_areas(indicator, rows, names)
-    classed["shade"] = [WITHHELD if code in withheld else shade for code, shade in classed["shade"].items()]
-    return map_of(indicator, classed, None, STATE_LEVEL, credit)
+    return map_of(indicator, classed_areas(indicator, rows, names, withheld), None, STATE_LEVEL, credit)
 
 
 def common_week(view: View, series: Series, table: pd.DataFrame) -> pd.DataFrame:
@@ -122,12 +120,13 @@ def weekly_comparison(
 ) -> Comparison:
     """`names` are as for `rank_sentence`. `columns` are two of numbers, then classes."""
     (subject, figure), series, week = names, maps[0].series, rows["date"].max()
-    rank, cells = ranks(ranked).reindex(rows.index), pd.DataFrame(columns, index=rows.index)
+    rank = ranks(ranked).reindex(rows.index)
+    cells = dict(zip(rows.index, zip(*columns.values(), strict=True), strict=True))
     table = Table(
         f"States and territories, by {subject}",
         ["State or territory", "Rank", *columns],
         [
-            [Cell(states()[code].name, area=code), number(place), *cells.loc[code]]
+            [Cell(states()[code].name, area=code), number(place), *cells[code]]
             for code, place in rank.sort_values(kind="stable").items()
         ],
         (1, 2, 3),

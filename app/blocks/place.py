@@ -68,7 +68,7 @@ def as_page(view: View, area: str, among: Sequence[Topic], article: Article) -> 
     findings = [(topic, found) for topic in among if (found := topic.found(view, area))]
     others = [found for _, found in findings if article.lede.find(" ".join(found)) > 0]
     signal = next(
-        (topic.signal(view, area) for topic, found in findings if found[0] == article.headline), None
+        (view.once(topic.signal, area) for topic, found in findings if found[0] == article.headline), None
     )
     caution = signal.caution if signal and signal.caution in article.lede else ""
     return folded(article, others, methods_of(view, among), caution)

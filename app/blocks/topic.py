@@ -3,14 +3,13 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from app.blocks import Article, Block, Chart, Tile
 from app.blocks.maps import MapIndicator
 from app.blocks.outlook import Outlook
 from app.blocks.signal import Signal
 from app.blocks.summary import Criterion, SummaryLine
-from app.blocks.view import Series, View, remember
+from app.blocks.view import Series, View
 from app.declaring import declared
 
 
@@ -66,15 +65,11 @@ class Topic:
 
     def found(self, view: View, area: str) -> Sequence[str]:
         """Its `finding`, which a page asks for several times."""
-        return remember(view.once(_findings), (id(self), area), lambda: self.finding(view, area))
+        return view.once(self.finding, area)
 
     def is_current(self, view: View) -> bool:
         """Whether it has a figure for any area on the day."""
         return any(len(view.current(each)) for each in self.series()) or bool(self.found(view, view.state))
-
-
-def _findings(_view: View) -> dict[object, Any]:
-    return {}
 
 
 @cache
@@ -85,7 +80,7 @@ def topics() -> list[Topic]:
 def signals(view: View, area: str) -> dict[str, Signal]:
     """By key. Of several topics' the first that is current stands, or else the first."""
     found: dict[str, Signal] = {}
-    for each in filter(None, (topic.signal(view, area) for topic in topics())):
+    for each in filter(None, (view.once(topic.signal, area) for topic in topics())):
         if each.key not in found or each.is_current > found[each.key].is_current:
             found[each.key] = each
     return found
@@ -98,6 +93,10 @@ def measure_labels() -> dict[str, str]:
 
 def map_indicators(view: View, level: str) -> list[MapIndicator]:
     """Those that have data at this level on some day."""
+    return view.for_any_day(_map_indicators, level)
+
+
+def _map_indicators(view: View, level: str) -> list[MapIndicator]:
     areas = view.areas_at(level)
     return [indicator for topic in topics() for indicator in topic.maps if indicator.has_data(view, areas)]
 

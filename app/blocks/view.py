@@ -1,10 +1,11 @@
 """One state's published results for one disease, as they stood on one day."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, cached_property
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import pandas as pd
 
@@ -45,6 +46,10 @@ class Series:
     cadence: str = "day"
     unfilled: str = ""
     """A column that marks the last periods as not yet filled. The result before them stays current meanwhile."""
+
+
+class _Memory(dict[object, Any]):
+    """Unlike a plain dictionary, it can be held weakly."""
 
 
 @dataclass(frozen=True)
@@ -93,11 +98,7 @@ class View:
         """The chosen day, or else the last with data."""
         if self.chosen_day:
             return pd.Timestamp(self.chosen_day)
-        return (
-            self.sources["last_date"].max()
-            if len(self.sources)
-            else pd.Timestamp(self.results.refresh.published_on)
-        )
+        return self.for_any_day(_last_day)
 
     @property
     def is_simulated(self) -> bool:
@@ -113,12 +114,16 @@ class View:
     def on(self, day: date) -> "View":
         return replace(self, chosen_day=day)
 
+    def days_before(self, days: int) -> "View":
+        """Kept with this one, and so is what it has worked out."""
+        return remember(self._for_this_day, days, lambda: self.on(self.day - pd.Timedelta(days=days)))
+
     @cached_property
     def previous_report(self) -> "View":
         """The view of the last report day before this one."""
         report_days = [WEEKDAYS.index(name) for name in self.settings.report_days]
         days_back = min((self.day.weekday() - weekday - 1) % 7 + 1 for weekday in report_days)
-        return self.on(self.day - pd.Timedelta(days=days_back))
+        return self.days_before(days_back)
 
     @property
     def previous_report_name(self) -> str:
@@ -131,8 +136,7 @@ class View:
         """
         if pd.isna(newest) or newest >= self.day:
             return self.previous_report
-        day = newest - (self.day - self.previous_report.day)
-        return remember(self._for_this_day, day, lambda: self.on(day))
+        return self.days_before((self.day - newest).days + (self.day - self.previous_report.day).days)
 
     def levels(self) -> list[str]:
         """Counties, then each scheme of regions."""
@@ -152,6 +156,9 @@ class View:
 
     def noun(self, level: str) -> str:
         return _COUNTY_NOUNS.get(self.state, level) if level == COUNTY_LEVEL else level
+
+    def name(self, area: str) -> str:
+        return self.for_any_day(_described)[area]["name"]
 
     def full_name(self, area: str) -> str:
         name, level = (self.for_any_day(_described)[area][column] for column in ("name", "level"))
@@ -189,9 +196,10 @@ class View:
         """The last result of every area for which it is not out of date, by area."""
 
         def recent() -> pd.DataFrame:
-            rows = self.latest(series, self.for_any_day(_described))
-            is_recent = rows["date"].to_numpy() >= self.day - pd.Timedelta(days=self.patience(series))
-            return rows if is_recent.all() else rows[is_recent]
+            lookup = self._lookup(series)
+            if lookup is None:
+                return _no_rows(series.figure).copy(deep=False)
+            return lookup.latest(self.for_any_day(_described), self.day, self.patience(series), current=True)
 
         return remember(self._for_this_day, series, recent)
 
@@ -203,13 +211,13 @@ class View:
             self._for_any_day, (series.table, series.figure), lambda: Lookup(table, series.figure)
         )
 
-    def once(self, compute: Callable[["View"], T]) -> T:
-        """`compute(self)`, worked out on first use. Results never change, so neither does it."""
-        return remember(self._for_this_day, compute, lambda: compute(self))
+    def once(self, compute: Callable[..., T], *arguments: Hashable) -> T:
+        """`compute(self, *arguments)`, worked out on first use. Results never change, so neither does it."""
+        return remember(self._for_this_day, (compute, *arguments), lambda: compute(self, *arguments))
 
-    def for_any_day(self, compute: Callable[["View"], T]) -> T:
+    def for_any_day(self, compute: Callable[..., T], *arguments: Hashable) -> T:
         """Like `once`, for what does not depend on the day."""
-        return remember(self._for_any_day, compute, lambda: compute(self))
+        return remember(self._for_any_day, (compute, *arguments), lambda: compute(self, *arguments))
 
     @property
     def _for_any_day(self) -> dict[object, Any]:
@@ -217,7 +225,10 @@ class View:
 
     @cached_property
     def _for_this_day(self) -> dict[object, Any]:
-        return {}
+        """Shared by all the views of this disease and day, for as long as one of them lives."""
+        days = remember(self._for_any_day, _Memory, WeakValueDictionary)
+        chosen = self.chosen_day and pd.Timestamp(self.chosen_day)
+        return days.setdefault((chosen, id(self.settings)), _Memory(settings=self.settings))
 
     def latest_row(self, series: Series, area: str) -> pd.Series | None:
         """However old: compare its `date` with the day through `is_stale` or `stale_notice`."""
@@ -279,6 +290,11 @@ def _no_rows(figure: str) -> pd.DataFrame:
 @cache
 def _no_history(figure: str) -> pd.DataFrame:
     return pd.DataFrame(columns=[figure], index=pd.DatetimeIndex([], name="date"))
+
+
+def _last_day(view: View) -> pd.Timestamp:
+    ends = view.sources["last_date"]
+    return ends.max() if len(ends) else pd.Timestamp(view.results.refresh.published_on)
 
 
 def _areas(view: View) -> pd.DataFrame:

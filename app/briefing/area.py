@@ -9,7 +9,7 @@ from app.blocks.place import as_page, methods_of
 from app.blocks.topic import Topic, topics
 from app.blocks.view import View
 from app.blocks.words import joined, long_date, number
-from app.briefing.summary import criteria_blocks
+from app.briefing.summary import criteria_apply, criteria_blocks
 
 _FIRST_CHAPTER = "Cases and deaths"
 """For the topics that have no page of their own."""
@@ -32,7 +32,7 @@ def area_article(view: View, area: str) -> Article:
             f"There are no {view.disease_name} data for {name} on {long_date(view.day)}.",
             blocks=[Notice("No data", text, "neutral", "statepulse load FILE && statepulse refresh")],
         )
-    return _article(view, area, blocks)
+    return _article(view, area, [*blocks, *criteria_blocks(view, area)])
 
 
 def area_page(view: View, area: str) -> Article:
@@ -49,6 +49,8 @@ def area_page(view: View, area: str) -> Article:
         for title, among in chapters.items()
         if any(view.has_source(measure, area) for topic in among for measure in topic.measures)
     ]
+    if criteria_apply(view):
+        closed.append(later("reopening-criteria", "Reopening criteria", partial(criteria_blocks, view, area)))
     page = as_page(view, area, [lead], _article(view, area, shown))
     method = [block for block in page.blocks if getattr(block, "key", "") == "method"]
     return replace(page, blocks=[*page.blocks[: len(page.blocks) - len(method)], *closed, *method])
@@ -74,7 +76,7 @@ def _article(view: View, area: str, sections: Sequence[Block]) -> Article:
         [f"{view.full_name(area)} has no current figures on {long_date(view.day)}."],
     )
     tiles = [tile for topic in topics() for tile in topic.tiles(view, area)]
-    blocks = [*[Tiles(tiles)] * bool(tiles), *sections, *criteria_blocks(view, area)]
+    blocks = [*[Tiles(tiles)] * bool(tiles), *sections]
     return Article(headline, " ".join([*rest, _about(view, area)]), blocks)
 
 

@@ -43,7 +43,7 @@ def what_changed(store: Store | None, views: Sequence[View], area: str) -> list[
             made = local(view.settings, report.made_at)
             since = f"the report of {made:%A}, {long_date(made)}"
         else:
-            then, since = _verdicts(view.on(view.day - pd.Timedelta(weeks=1)), area), "the week before"
+            then, since = _verdicts(view.days_before(7), area), "the week before"
         if compared := [key for key in now if key in then]:
             changed = {
                 key: (then[key].lower(), now[key].lower()) for key in compared if then[key] != now[key]

@@ -13,9 +13,10 @@ _MOST_NAMED = 8
 
 def counties_article(view: View, indicator: MapIndicator, mapped: Mapped) -> Article:
     """The words above the map."""
-    level, through, shades = mapped.map.level, mapped.map.credit.through, mapped.classed["shade"]
+    level, through = mapped.map.level, mapped.map.credit.through
+    shades = dict(zip(mapped.map.areas, mapped.map.shades, strict=True))
     noun, total = view.noun(level), len(shades)
-    rows = mapped.rows[shades.reindex(mapped.rows.index) != NO_DATA]
+    rows = mapped.rows.loc[[shades.get(area) != NO_DATA for area in mapped.rows.index]]
     withheld = mapped.map.counts().get(WITHHELD, 0)
     if rows.empty and withheld:
         return Article(f"This figure is withheld for {counted(withheld, noun)}, and no other has it.")
@@ -38,13 +39,13 @@ def counties_article(view: View, indicator: MapIndicator, mapped: Mapped) -> Art
         lede.append(f"There are no data for {counted(missing, noun)}.")
     if stalled := mapped.map.counts().get(STALLED):
         lede.append(f"{counted(stalled, noun)} may not be reporting.")
-    if thin := sum(shade.is_thin for shade in shades):
+    if thin := sum(shade.is_thin for shade in shades.values()):
         lede.append(f"In {counted(thin, noun)} the data are too thin to tell.")
     if "flags" in rows and (weekly := ((rows["flags"] & int(Flag.WEEKLY_REPORTING)) > 0).sum()):
         lede.append(
             f"Reports come about weekly in {number(weekly)}, so daily trends there swing with the weekday."
         )
-    if left_out := _left_out(view, level):
+    if left_out := view.for_any_day(_left_out, level):
         lede.append(f"In no {noun}, and so not on the map: {joined(left_out)}.")
     lede.append(f"Choose a {noun} to see why.")
     notices = stale_map_notice(view, indicator, mapped.map)

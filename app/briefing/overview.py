@@ -6,7 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
-from app.blocks import Article, Block, Chart, Map, Notice, Prose, Row, Table, Tiles, in_pairs, more
+from app.blocks import Article, Block, Chart, Map, Notice, Prose, Row, Table, Tiles, in_pairs, later, more
 from app.blocks.maps import is_divided, is_worth_mapping, state_map
 from app.blocks.place import charts_of, leading_area, not_statewide
 from app.blocks.topic import Topic, map_indicators, topics
@@ -28,22 +28,18 @@ _ROWS_IN_ONE_COLUMN = 20
 
 def overview_article(view: View) -> Article:
     area, findings = leading_area(view), state_findings(view)
-    maps = first_maps(view, _MAPS_SHOWN)
-    opening: list[Chart | Map] = [*opening_curve(view), *maps[:1]]
-    charts = [each for each in state_charts(view) if each.title not in [shown.title for shown in opening]]
+    opening: list[Chart | Map] = [*opening_curve(view), *first_maps(view, 1)]
     blocks: list[Block] = [
         *not_statewide(view, area),
         *behind_the_calendar(view, view.day),
         *stale_notices(view),
         *([Row(opening)] if opening else []),
         *_standing(view, area, findings[1:]),
-        *more("trends", trends_title(view), in_pairs(charts)),
-        *more(
-            "counties",
-            f"By {view.noun(COUNTY_LEVEL)}",
-            [*in_pairs(maps[1:]), *county_changes(view)] if maps else [],
-        ),
     ]
+    if findings:
+        blocks.append(later("trends", trends_title(view), lambda: _other_charts(view, opening)))
+    if any(isinstance(each, Map) for each in opening):
+        blocks.append(later("counties", f"By {view.noun(COUNTY_LEVEL)}", lambda: _by_county(view)))
     for position, level in enumerate(view.levels()):
         blocks += more(f"areas{position}", f"By {view.noun(level)}", in_pairs(unmapped_areas(view, level)))
     if summary := summary_table(view, area):
@@ -67,12 +63,22 @@ def overview_article(view: View) -> Article:
     return Article(headline, " ".join(figures), blocks)
 
 
+def _other_charts(view: View, opening: Sequence[Chart | Map]) -> Sequence[Block]:
+    """If there are none, the opening curve at full width."""
+    charts, shown = state_charts(view), [each.title for each in opening]
+    return in_pairs([each for each in charts if each.title not in shown] or charts)
+
+
+def _by_county(view: View) -> list[Block]:
+    return [*in_pairs(first_maps(view, _MAPS_SHOWN)[1:]), *county_changes(view)]
+
+
 def opening_curve(view: View) -> list[Chart]:
     """The curve behind the headline, against past years where it is a weekly signal with any."""
     area = leading_area(view)
     leading = next((topic for topic in _said_once(view) if topic.found(view, area)), None)
     curves = list(charts_of(view, leading, area)[:1]) if leading else []
-    if leading and (signal := leading.signal(view, area)) and signal.weekly.count() > _WEEKS_A_YEAR:
+    if leading and (signal := view.once(leading.signal, area)) and signal.weekly.count() > _WEEKS_A_YEAR:
         curves = [season_chart(Standing.of(view, area), signal)]
     return curves or state_charts(view)[:1]
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from app.blocks.outlook import Outlook
 from app.blocks.palette import Tone
 from app.blocks.signal import LEVEL_SHADES, Signal
@@ -29,11 +31,13 @@ def of_each_disease(view: View) -> list[View]:
 
 
 def has_current_data(view: View) -> bool:
+    patience = pd.Timedelta(days=days_of_patience(view.settings, "week"))
+    return any(first <= view.day <= last + patience for first, last in view.for_any_day(_spans))
+
+
+def _spans(view: View) -> set[tuple[pd.Timestamp, pd.Timestamp]]:
     sources = view.results.table(view.disease, SOURCES)
-    if sources is None:
-        return False
-    is_recent = (view.day - sources["last_date"]).dt.days <= days_of_patience(view.settings, "week")
-    return bool((is_recent & (sources["first_date"] <= view.day)).any())
+    return set() if sources is None else set(zip(sources["first_date"], sources["last_date"], strict=True))
 
 
 def spans_diseases(view: View) -> bool:

@@ -6,6 +6,7 @@ from app.blocks import Article, Block, Heading, Row
 from app.blocks.place import leading_area
 from app.blocks.room import room
 from app.blocks.room_figure import room_chart, room_sentence
+from app.blocks.topic import signals
 from app.blocks.view import View
 from app.blocks.words import joined, uncapitalised
 from app.briefing import overview
@@ -24,7 +25,10 @@ def briefing_area(view: View, asked: str | None = None) -> str:
     """By default the state, or where no disease has statewide figures, the first place that leads."""
     if asked is not None and asked in view.areas.index:
         return asked
-    leading = [leading_area(each) for each in view.once(of_each_disease) if has_current_data(each)]
+    current = [each for each in view.once(of_each_disease) if has_current_data(each)]
+    if any(signal.is_current for each in current for signal in signals(each, view.state).values()):
+        return view.state
+    leading = [leading_area(each) for each in current]
     return view.state if view.state in leading or not leading else leading[0]
 
 
@@ -82,8 +86,8 @@ def _maps(views: list[View]) -> list[Block]:
 
 
 def _room(view: View, area: str) -> list[Block]:
-    week, chart = room(view), room_chart(view)
-    if not (week and week.is_current and chart):
+    week = room(view)
+    if not (week and week.is_current and (chart := room_chart(view))):
         return []
     title = ROOM_HEADING if area == view.state else f"{ROOM_HEADING}, statewide"
     return [Heading(title, room_sentence(view)), chart]

@@ -21,7 +21,7 @@ _PAUSE_SECONDS = 0.2
 
 def warm_up(server: Flask) -> None:
     """The pages that a reader reaches without choosing anything."""
-    _draw(server, [(site, path, "") for site in _sites(server) for path in _usual_paths()])
+    _draw(server, [(site, path, "") for site in sites(server) for path in _usual_paths()])
 
 
 def follow_results(server: Flask) -> None:
@@ -50,7 +50,7 @@ def draw_if_published(
     return published
 
 
-def _sites(server: Flask) -> list[Site]:
+def sites(server: Flask) -> list[Site]:
     return [server.extensions[name] for name in ("statepulse", "public site") if name in server.extensions]
 
 
@@ -59,7 +59,7 @@ def _usual_paths() -> list[str]:
 
 
 def _usual_visits(server: Flask) -> Iterator[tuple[Site, str, str]]:
-    for site in _sites(server):
+    for site in sites(server):
         view = url_state(site, "").view
         diseases = DISEASES.keys() & {disease for disease, _ in view.results.packed} if view else set()
         searches = ["", *(f"disease={each}" for each in sorted(diseases) if len(diseases) > 1)]

@@ -6,6 +6,7 @@ import os
 import secrets
 import socket
 import sys
+from typing import Any
 
 from flask import Flask
 
@@ -15,12 +16,13 @@ from app.store.accounts import has_accounts
 from app.store.database import Store
 from app.web.access.gate import has_local_user
 from app.web.access.local import KEY_PARAMETER, is_loopback
-from app.web.ahead import follow_results, warm_up
+from app.web.ahead import follow_results, sites, warm_up
 from app.web.application import create_app
 from app.web.logs import start_logging
 
 _THREADS = 8
 _MOST_WORKERS = 4
+_LEAVE_SECONDS = 0.05
 _OBJECTS_A_COLLECTION = 20_000
 """A page is thousands of short-lived objects, which the default of 700 would walk again and again."""
 _SWITCH_SECONDS = 0.0005
@@ -82,10 +84,19 @@ def _log_as_we_do(_arbiter: object) -> None:
 
 def _serve_with_gunicorn(app: Flask, listener: socket.socket) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.workers.gthread import ThreadWorker
+
+    class Worker(ThreadWorker):
+        def accept(self, *arguments: Any) -> None:
+            """While it draws a page, it leaves new readers to a worker that is free."""
+            for site in sites(app):
+                site.wait_until_free(_LEAVE_SECONDS)
+            super().accept(*arguments)
 
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": min(os.cpu_count() or 1, _MOST_WORKERS),
+        "worker_class": Worker,
         "threads": _THREADS,
         "keepalive": 0,  # a kept connection would stay with its worker, however busy that one is
         "graceful_timeout": 3,

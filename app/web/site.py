@@ -11,7 +11,7 @@ from flask import current_app, g
 from app.blocks.view import View
 from app.settings import Settings
 from app.store.database import Store
-from app.store.results import StateResults, published_states, read_across_states, read_results
+from app.store.results import StateResults, last_refresh, published_states, read_across_states, read_results
 
 _STATES_KEPT = 12
 _VIEWS_KEPT = 400
@@ -29,6 +29,7 @@ class Site:
         )
         # After a refresh every reader misses at once, and threads would each do the same work.
         self._reading, self._drawing = threading.Lock(), threading.Lock()
+        self._published = lru_cache(1)(lambda _newest: published_states(store))
         self._view = lru_cache(_VIEWS_KEPT)(self._new_view)
         self._drawings: Callable[[bytes], list[bytes]] = lru_cache(_DRAWINGS_KEPT)(lambda _key: [])
         self._across: Callable[[str, str, frozenset[int]], pd.DataFrame | None] = lru_cache(_STATES_KEPT)(
@@ -42,7 +43,9 @@ class Site:
         return read_across_states(self.store, disease, name)
 
     def published(self) -> dict[str, int]:
-        return published_states(self.store)
+        with self.store.reading() as connection:
+            newest = last_refresh(connection)
+        return self._published(newest)
 
     def results(self, state: str, published: dict[str, int]) -> StateResults | None:
         with self._reading:
@@ -64,6 +67,10 @@ class Site:
                 if not kept:
                     kept.append(draw())
         return kept[0]
+
+    def wait_until_free(self, seconds: float) -> None:
+        if self._drawing.acquire(timeout=seconds):
+            self._drawing.release()
 
     def across_states(self, disease: str, name: str) -> pd.DataFrame | None:
         return self._across(disease, name, frozenset(self.published().values()))

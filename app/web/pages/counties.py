@@ -9,7 +9,6 @@ from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from flask import Blueprint, Response, abort, request
 
 from app.blocks import Article, Notice
-from app.blocks.lookup import records
 from app.blocks.maps import MapIndicator, Mapped, is_current, state_map
 from app.blocks.topic import map_indicators
 from app.blocks.view import View
@@ -137,10 +136,10 @@ def _render(url: UrlState, view: View) -> list[Any]:
 def _changing_parts(url: UrlState, choice: _Choice) -> dict[str, Any]:
     block, classed = choice.mapped.map, choice.mapped.classed
     order = {shade: position for position, shade in enumerate(block.legend)}
-    columns = records(classed, *(name for name in classed if name != "shade"))
     rows = [
-        row | {"area": area, "label": shade.label, "colour": shade.colour, "order": order[shade]}
-        for (area, row), shade in zip(columns, block.shades, strict=True)
+        {name: value for name, value in row.items() if name != "shade"}
+        | {"area": area, "label": shade.label, "colour": shade.colour, "order": order[shade]}
+        for (area, row), shade in zip(classed.items(), block.shades, strict=True)
     ]
     return {
         "answer": draw_article(counties_article(choice.view, choice.indicator, choice.mapped), url),
@@ -158,7 +157,7 @@ def _on_another_date(url: UrlState, view: View) -> dict[str, Any]:
 
 def _name_width(choice: _Choice) -> int:
     """Room for the longest name, as far as a phone allows."""
-    return min(max(140, 44 + 8 * int(choice.mapped.classed["name"].str.len().max())), 210)
+    return min(max(140, 44 + 8 * max(len(row["name"]) for row in choice.mapped.classed.values())), 210)
 
 
 def _columns(choice: _Choice) -> list[dict[str, Any]]:

@@ -81,7 +81,7 @@ def test_a_feed_without_levels_is_rated_on_the_states_past_and_led_by_its_curve(
     assert levels(product, "2025-01-04")["10"] == ("", "too_little_history")
     assert "too little history" in visits_article(product.view("DE", "2025-01-04")).lede
     shades = [
-        state_map(view, each, "county").classed.at[NEW_CASTLE, "shade"].label
+        state_map(view, each, "county").classed[NEW_CASTLE]["shade"].label
         for each in map_indicators(view, "county")
     ]
     assert shades[:3] == ["Moderate", "Falling", "Increasing"]

@@ -65,7 +65,7 @@ def test_a_county_that_stopped_reporting_is_no_success(published):
     assert "may have stalled" in area_article(view, RHODE_ISLAND_SILENT).headline
     assert "quality flag" in data_article(view).headline
     for indicator in (BURDEN_MAPS["cases"], STATUS_MAPS["cases"], DOWNWARD_MAP):
-        shades = state_map(view, indicator, "county").classed["shade"]
+        shades = {area: row["shade"] for area, row in state_map(view, indicator, "county").classed.items()}
         assert (shades[RHODE_ISLAND_SILENT].label, shades["44005"].label) == (
             "May not be reporting",
             "No data",

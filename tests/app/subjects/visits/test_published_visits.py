@@ -112,10 +112,10 @@ def test_the_pages_show_cdcs_labels(product):
     assert overview_article(view).headline == "Emergency visits for COVID-19 in Delaware are falling."
     assert "health service area of Kent County" in area_article(view, KENT).headline
     assert map_indicators(view, "county") == [DIRECTION_MAP, TREND_MAP, PERCENT_MAP, GROWTH_MAP]
-    silent = state_map(view, PERCENT_MAP, "county").classed.loc[NEW_CASTLE]
+    silent = state_map(view, PERCENT_MAP, "county").classed[NEW_CASTLE]
     assert (silent["shade"].label, silent["notes"]) == ("No data", "As of Jan 11")
     earlier = view.on(pd.Timestamp(weeks[1]))
-    assert state_map(earlier, PERCENT_MAP, "county").classed.at[NEW_CASTLE, "shade"].label == "Limited data"
+    assert state_map(earlier, PERCENT_MAP, "county").classed[NEW_CASTLE]["shade"].label == "Limited data"
     verdicts = VISIT_CRITERION.judge(view)
     assert {area: verdict.met for area, verdict in verdicts.items()} == {"10": True, KENT: True, SUSSEX: True}
     assert VISIT_CRITERION.judge(earlier)["10"].met is False

@@ -127,7 +127,7 @@ def test_a_county_that_stops_reporting_is_no_success(product, silence):
     assert [verdicts[area].met for area in ("10", NEW_CASTLE, KENT)] == [None, None, False]
     for indicator in TOPICS[1].maps:
         if view.has(indicator.series):
-            assert state_map(view, indicator, "county").classed.at[NEW_CASTLE, "shade"] == STALLED
+            assert state_map(view, indicator, "county").classed[NEW_CASTLE]["shade"] == STALLED
     assert "may have stalled" in area_article(view, NEW_CASTLE).headline
 
 

@@ -60,10 +60,10 @@ def test_pages_give_the_range_and_call_the_rest_withheld(twins):
     assert RANGE_MAP not in map_indicators(staff, "county")
     assert {NO_DATA, WITHHELD}.isdisjoint(state_map(public, RANGE_MAP, "county").map.shades)
     exact = state_map(public, BURDEN_MAPS["cases"], "county")
-    lede, shades = counties_article(public, BURDEN_MAPS["cases"], exact).lede, exact.classed["shade"]
+    lede = counties_article(public, BURDEN_MAPS["cases"], exact).lede
     assert "Figures for 2 counties are withheld" in lede
     assert "no data" not in lede
-    assert set(shades.index[shades == WITHHELD]) == {KENT, SUSSEX}
+    assert {area for area, row in exact.classed.items() if row["shade"] == WITHHELD} == {KENT, SUSSEX}
 
 
 def test_no_small_count_follows_from_the_bounds_and_every_total():
