@@ -226,7 +226,7 @@ class View:
     @cached_property
     def _for_this_day(self) -> dict[object, Any]:
         """Shared by all the views of this disease and day, for as long as one of them lives."""
-        days = remember(self._for_any_day, _Memory, WeakValueDictionary)
+        days = remember(self._for_any_day, _Memory, WeakValueDictionary[object, _Memory])
         chosen = self.chosen_day and pd.Timestamp(self.chosen_day)
         return days.setdefault((chosen, id(self.settings)), _Memory(settings=self.settings))
 
