@@ -7,10 +7,12 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
 import pandas as pd
+from typer.main import get_command
 from typer.testing import CliRunner
 
 from app.blocks.view import View
@@ -20,6 +22,9 @@ from app.observations import COVID
 from app.settings import load_settings
 from app.store.database import Store
 from app.store.results import read_results
+
+_built_once = cache(get_command)
+"""The runner would build every command again for each call."""
 
 
 @dataclass
@@ -33,7 +38,10 @@ class Product:
         return inherited | {"STATEPULSE_HOME": str(self.home)}
 
     def invoke(self, *arguments, typed=None):
-        with patch.dict(os.environ, self.environment(), clear=True):
+        with (
+            patch.dict(os.environ, self.environment(), clear=True),
+            patch("typer.testing._get_command", _built_once),
+        ):
             return CliRunner().invoke(cli, list(map(str, arguments)), typed, catch_exceptions=False)
 
     def run(self, *arguments, typed=None):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from app.feeds.tables.numbers import MISSING
@@ -177,7 +177,7 @@ class Placer:
             return areas.unallocated(state)
         raise Unplaced(f"{quoted(name)} is not a county of {areas.full_name(state)}")
 
-    def _only_match(self, name: str, state: str, matches: list[areas.County]) -> str:
+    def _only_match(self, name: str, state: str, matches: Sequence[areas.County]) -> str:
         if len(matches) > 1:
             # Beside a row for Baltimore City, plain Baltimore is the county.
             spelt_out = [counties_named(other, state) for other in self._names if other.startswith(name)]

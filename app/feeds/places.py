@@ -70,10 +70,8 @@ def place_rows(
 
     With `pool_unknown`, a place that is not a county counts towards its state instead of being left out.
     """
-    blank = pd.Categorical.from_codes(np.zeros(len(table), dtype=int), [""])
-    cells = pd.DataFrame({key: table.text(name) if name else blank for key, name in vars(columns).items()})
-    label_of_row = cells.groupby(list(cells), observed=True, sort=False).ngroup().to_numpy()
-    labels = [Label.from_cells(*row) for row in cells.drop_duplicates().itertuples(index=False)]
+    label_of_row, written = table.combinations(columns.code, columns.county, columns.state)
+    labels = [Label.from_cells(*row) for row in written]
     placer = Placer(
         labels, in_state or options.state, pool_unknown, has_county_column=columns.county is not None
     )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache, lru_cache
 
 from app.geography.areas import County, all_counties_of, counties, states
@@ -12,7 +13,6 @@ _FORMER_NAMES = {"Wade Hampton": "02158", "Shannon": "46102", "Dade": "12086", "
 _BOROUGHS = {"Manhattan": "36061", "Brooklyn": "36047", "Staten Island": "36085"}
 
 
-@lru_cache(maxsize=1 << 14)
 def _words(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().casefold()
     words = re.sub(r"[^a-z0-9]+", " ", plain.replace("&", " and ")).strip()
@@ -40,7 +40,8 @@ def _index(state: str) -> dict[str, list[County]]:
     return dict(index)
 
 
-def counties_named(name: str, state: str | None) -> list[County]:
+@lru_cache(maxsize=1 << 14)
+def counties_named(name: str, state: str | None) -> Sequence[County]:
     """Every county that the name could mean, in one state or in all."""
     words = re.sub(r" (co|cnty)$", " county", _words(name))
     spellings = (words, _KIND.sub("", words), re.sub(r"^(city|county) of (.+)", r"\2 \1", words))

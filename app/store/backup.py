@@ -11,15 +11,13 @@ from tempfile import gettempdir
 import pyarrow as pa
 import sqlalchemy as sa
 
-from app.declaring import defined_in
 from app.errors import UserError
 from app.store.accounts import failed_sign_ins, sessions
 from app.store.audit import recording, system_user
 from app.store.blocks import decode
-from app.store.database import Store, StoreError, now, revisions
+from app.store.database import Store, StoreError, all_tables, now, revisions
 from app.store.jobs import workers
 from app.store.packing import unpack
-from app.store.schema import metadata
 from app.store.scratch import scratch_file
 from app.store.seal import is_intact, seal
 
@@ -127,8 +125,7 @@ def _cause(error: Exception) -> str:
 
 
 def _tables() -> list[sa.Table]:
-    defined_in("app.store", sa.Table)  # importing them fills `metadata`
-    return [table for table in metadata.sorted_tables if table not in _LEFT_OUT]
+    return [table for table in all_tables() if table not in _LEFT_OUT]
 
 
 def _copy(source: sa.Connection, target: sa.Connection) -> None:

@@ -11,16 +11,23 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from app.declaring import defined_in
 from app.errors import UserError
 from app.resources import MIGRATIONS
 from app.store.audit import Author, recording, system_user
+from app.store.schema import metadata
 
 _WRITER_PATIENCE_SECONDS = 300
 _CONNECT_SECONDS = 5
 _POSTGRESQL_NOT_PERMITTED = "42501"
 _POSTGRESQL_WRITE_LOCK = 0x5354_5055
-_VERSION = sa.table("alembic_version", sa.column("version_num"))
-"""Read directly, since importing Alembic takes longer than most commands do."""
+_VERSION = sa.Table(
+    "alembic_version",
+    sa.MetaData(),
+    sa.Column("version_num", sa.String(32)),
+    sa.PrimaryKeyConstraint("version_num", name="alembic_version_pkc"),
+)
+"""Read and made directly, since importing Alembic takes longer than most commands do."""
 
 
 class StoreError(UserError):
@@ -146,13 +153,28 @@ class Store:
     def _migrate(self) -> None:
         if self.require_known_schema() != revisions()[0]:
             with self.transaction() as connection:
-                migrate(connection, "head")
+                if sa.inspect(connection).get_table_names():
+                    migrate(connection, "head")
+                else:
+                    _create(connection)
 
 
 @cache
 def revisions() -> list[str]:
     """Those that this version knows, the newest first. Each one's file begins with its number."""
     return sorted((file.name[:4] for file in (MIGRATIONS / "versions").glob("[0-9]*.py")), reverse=True)
+
+
+def all_tables() -> list[sa.Table]:
+    """Each after those that it refers to."""
+    defined_in("app.store", sa.Table)  # importing them fills `metadata`
+    return metadata.sorted_tables
+
+
+def _create(connection: sa.Connection) -> None:
+    """The schema that the migrations would build, which a test holds it to."""
+    metadata.create_all(connection, [*all_tables(), _VERSION], checkfirst=False)
+    connection.execute(sa.insert(_VERSION).values(version_num=revisions()[0]))
 
 
 def migrate(connection: sa.Connection, revision: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from app.feeds.tables.table import Header
+from app.feeds.tables.table import Header, column_key
 
 Spellings = Mapping[str, tuple[str, ...]]
 
@@ -58,11 +58,10 @@ PAIR_FIELDS: Spellings = {
 def titles_of(header: Header, fields: Spellings) -> dict[str, str]:
     """The column of each field that the header has. A column that is mapped serves no other field."""
     mapped = {field: title for field, title in header.mapped.items() if field in fields}
-    taken = Header(list(mapped.values()))
+    taken = set(map(column_key, mapped.values()))
+    free = Header([title for title in header.titles if column_key(title) not in taken]) if taken else header
     found = {
-        field: header.first_of(mapped[field])
-        if field in mapped
-        else header.first_of(*(title for title in spellings if not taken.has(title)))
+        field: header.first_of(mapped[field]) if field in mapped else free.first_of(*spellings)
         for field, spellings in fields.items()
     }
     return {field: title for field, title in found.items() if title}

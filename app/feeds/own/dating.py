@@ -75,8 +75,7 @@ def dates_of_rows(table: Table, mapping: ColumnMapping, *, may_lack_most: bool =
     if name is None:
         raise FileError(table.name, "the mapping names no date, such as `report_date` or `week_ending`.")
     title = mapping.titles(name)[0]
-    texts = table.text(title)
-    is_dated = np.array([not is_undated(text) for text in texts.categories])[texts.codes]
+    is_dated = ~table.each(title, is_undated, bool)
     dated = table.where(is_dated)
     dates = np.full(len(table), np.datetime64("NaT"), dtype="datetime64[D]")
     notes, basis = [], DAY_FIELDS.get(name)
@@ -142,11 +141,8 @@ def mmwr_week_ends(
     table: Table, column: Column, year: str | None = None, season: str | None = None
 ) -> np.ndarray:
     """From `2025-53` or `202553`, or from a week's number beside its year or season."""
-    weeks = table.text(column)
-    others = table.text(year or season or column)
-    pairs = pd.DataFrame({"week": weeks, "other": others})
-    pair_of_row = pairs.groupby(["week", "other"], observed=True, sort=False).ngroup().to_numpy()
-    distinct = [(week.casefold(), other) for week, other in pairs.drop_duplicates().itertuples(index=False)]
+    pair_of_row, pairs = table.combinations(column, year or season)
+    distinct = [(week.casefold(), other) for week, other in pairs]
     ends = []
     for position, (week, other) in enumerate(distinct):
         try:

@@ -140,16 +140,10 @@ def _scheme(mapping: ColumnMapping) -> str | None:
 def _labels(table: Table, mapping: ColumnMapping) -> tuple[Integers, list[Label]]:
     code = mapping.title("fips") or mapping.title("area")
     name = mapping.title("county") or (mapping.title("area") if "fips" in mapping.columns else None)
-    titles = (
-        code,
-        name or (None if code else mapping.title(CITY) or mapping.title("region")),
-        mapping.title("state"),
-    )
-    blank = pd.Categorical.from_codes(np.zeros(len(table), dtype=int), [""])
-    cells = pd.DataFrame({key: table.text(title) if title else blank for key, title in enumerate(titles)})
-    distinct = cells.drop_duplicates().itertuples(index=False)
+    name = name or (None if code else mapping.title(CITY) or mapping.title("region"))
+    codes, written = table.combinations(code, name, mapping.title("state"))
     make = Label if _scheme(mapping) else Label.from_cells
-    return group_numbers(cells, list(cells)), [make(*row) for row in distinct]
+    return codes, [make(*row) for row in written]
 
 
 def _only_state(table: Table, mapping: ColumnMapping) -> str | None:

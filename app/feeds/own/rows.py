@@ -13,7 +13,7 @@ from app.feeds.layout import ReadOptions
 from app.feeds.mapping import ColumnMapping, listed
 from app.feeds.own.vocabulary import disease_named, is_total, meaning_of, words
 from app.feeds.tables.sheet import FileError
-from app.feeds.tables.table import Table, quoted
+from app.feeds.tables.table import Table, combined_codes, quoted
 from app.observations import COVID, DISEASES
 from indicators.arrays import Booleans
 
@@ -132,4 +132,4 @@ def constant_labels(table: Table) -> list[str]:
 
 
 def group_numbers(frame: pd.DataFrame, keys: list[str]) -> np.ndarray:
-    return frame.groupby(keys, observed=True, sort=False, dropna=False).ngroup().to_numpy()
+    return combined_codes([frame[key] for key in keys])

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -30,17 +30,29 @@ _ROWS_ABOVE_HEADER = 30
 _MOST_CLOSING_TOTALS = 2
 
 
+@lru_cache(maxsize=1 << 15)
 def column_key(title: str) -> str:
     """`County Name`, `county_name` and `COUNTYNAME` are one column."""
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", title).casefold())
 
 
+@lru_cache(maxsize=1 << 15)
 def date_in_title(title: str) -> str:
     """The part that is a date; empty if there is none."""
     if looks_like_date(title):
         return title
     found = _DATE_BESIDE_WORDS.search(title)
     return found[0] if found and looks_like_date(found[0]) else ""
+
+
+def combined_codes(columns: Sequence[pd.Series | np.ndarray]) -> Integers:
+    """Equal for rows that are alike in every column, counting up in the order in which they first appear."""
+    combined = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+        if len(distinct) > 1:
+            combined = pd.factorize(combined * len(distinct) + codes)[0] if combined.any() else codes
+    return combined
 
 
 def quoted(text: str) -> str:
@@ -57,6 +69,10 @@ class Header:
     def keys(self) -> list[str]:
         return [column_key(title) for title in self.titles]
 
+    @cached_property
+    def _key_set(self) -> set[str]:
+        return set(self.keys)
+
     @property
     def fingerprint(self) -> str:
         """The same for the same titles in any order, whichever dates have a column."""
@@ -66,18 +82,18 @@ class Header:
     @property
     def may_be_a_person(self) -> bool:
         """Whether it reads as the first record of a list without a header, and so must not be quoted."""
-        keys = set(self.keys)
+        keys = self._key_set
         return len(keys & _SEXES) == 1 or bool(keys & _ANSWERS) or any(map(looks_like_date, self.titles))
 
     def has(self, *names: str) -> bool:
-        return all(column_key(name) in self.keys for name in names)
+        return self._key_set.issuperset(map(column_key, names))
 
     def position(self, name: str) -> int:
         """The title as written wins, since `Positive` and `% Positive` have one key."""
         return self.titles.index(name) if name in self.titles else self.keys.index(column_key(name))
 
     def first_of(self, *names: str) -> str | None:
-        return next((name for name in names if self.has(name)), None)
+        return next((name for name in names if column_key(name) in self._key_set), None)
 
     @cached_property
     def date_columns(self) -> list[int]:
@@ -128,10 +144,23 @@ class Table:
         codes, texts = self._distinct([column])
         return pd.Categorical.from_codes(codes[:, 0], texts)
 
+    def each(self, column: Column, meaning: Callable[[str], object], dtype: type = object) -> np.ndarray:
+        """What each row's text means, asked once of each text."""
+        codes, texts = self._distinct([column])
+        return np.fromiter(map(meaning, texts), dtype, len(texts))[codes[:, 0]]
+
+    def combinations(self, *columns: Column | None) -> tuple[Integers, list[list[str]]]:
+        """Each row's position among the distinct rows of these columns, and those rows. None is a blank column."""
+        cells = np.zeros((len(columns), len(self)), dtype=int)
+        for own, column in zip(cells, columns, strict=True):
+            if column is not None:
+                own[:] = self.sheet.cells[self.rows, self.position(column)]
+        codes = combined_codes(list(cells))
+        return codes, self.sheet.texts[cells[:, ~pd.Index(codes).duplicated()]].T.tolist()
+
     def holds(self, column: Column, *texts: str) -> Booleans:
         """Whether each row has one of the texts, which are in lower case."""
-        cells = self.text(column)
-        return np.asarray(cells.categories.str.casefold().isin(texts))[cells.codes]
+        return self.each(column, lambda text: text.casefold() in texts, bool)
 
     def numbers(self, column: Column, *, whole: bool = True) -> Numbers:
         block = self.number_block([column], whole=whole)

@@ -7,7 +7,6 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from app.declaring import defined_in
 from app.errors import UserError
 from app.store.database import Store, StoreError, migrate, now, revisions
 from app.store.loads import list_loads
@@ -26,10 +25,32 @@ def versions(store):
     return [results.table("", name)["version"][0] for name in "abc"]
 
 
-def test_migrations_build_the_schema(store):
-    assert set(defined_in("app.store", sa.Table)) == set(metadata.tables.values())
-    with store.reading() as connection:
+def schema_of(connection):
+    found = sa.inspect(connection)
+    columns = {
+        table: sorted(
+            (each["name"], str(each["type"]), each["nullable"], str(each["default"])) for each in own
+        )
+        for table, own in found.get_multi_columns().items()
+    }
+    keys = (found.get_multi_pk_constraint, found.get_multi_foreign_keys, found.get_multi_unique_constraints)
+    return columns, [each() for each in (*keys, found.get_multi_indexes)]
+
+
+def migrate_afresh(connection, revision):
+    found = sa.MetaData()
+    found.reflect(connection)
+    found.drop_all(connection)
+    migrate(connection, revision)
+
+
+def test_a_new_store_has_the_schema_that_the_migrations_build(store):
+    with store.transaction() as connection:
+        created = schema_of(connection)
+        migrate_afresh(connection, "head")
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        migrated = schema_of(connection)
+    assert created == migrated
 
 
 def test_a_store_from_a_newer_version_is_refused(store):
@@ -41,10 +62,7 @@ def test_a_store_from_a_newer_version_is_refused(store):
 
 def test_results_of_an_older_version_keep_the_day_that_their_reports_gave(product, store):
     with store.transaction() as connection:
-        found = sa.MetaData()
-        found.reflect(connection)
-        found.drop_all(connection)
-        migrate(connection, "0006")
+        migrate_afresh(connection, "0006")
         connection.execute(
             sa.text(
                 "INSERT INTO refreshes (published_at, load_ids) VALUES ('2020-06-14 03:09:00.000000', '[]')"
@@ -57,10 +75,7 @@ def test_results_of_an_older_version_keep_the_day_that_their_reports_gave(produc
 def test_a_store_of_the_first_version_is_migrated_with_its_loads(product, store):
     load = {"file_name": "a.csv", "layout": "", "digest": "", "received": date.today(), "summary": {}}
     with store.transaction() as connection:
-        everything = sa.MetaData()
-        everything.reflect(connection)
-        everything.drop_all(connection)
-        migrate(connection, revisions()[-1])
+        migrate_afresh(connection, revisions()[-1])
         connection.execute(sa.insert(loads).values(**load, loaded_at=now()))
     assert [each.file_name for each in list_loads(product.store)] == ["a.csv"]
     assert store.require_known_schema() == revisions()[0]
