@@ -90,6 +90,11 @@ class Provenance:
     """Every suppressed count is under this, if the file says so."""
     left_out: Sequence[LeftOut] = ()
 
+    def adds_to(self, earlier: "Provenance") -> bool:
+        """Whether it says something of the same values that `earlier` did not."""
+        names_basis = self.is_basis_stated and not earlier.is_basis_stated
+        return names_basis or self.unfilled_days not in (None, earlier.unfilled_days)
+
 
 @dataclass
 class Reading:
@@ -114,6 +119,10 @@ class Reading:
     """The user says that a day without a row had none."""
     vintages: dict[date, dict[Dataset, pd.DataFrame]] = field(default_factory=dict)
     """If the table has its figures as released on several days: each day's. `observations` are then the latest."""
+
+    def note(self, *texts: str) -> None:
+        """Each is said once, and an empty one not at all."""
+        self.notes += [text for text in dict.fromkeys(texts) if text and text not in self.notes]
 
 
 @dataclass(frozen=True)

@@ -77,8 +77,9 @@ class HospitalRows:
         numbers = table.numbers(column, whole=whole)
         if (negative := numbers.values < 0).any():
             first = table.row_numbers[negative][0]
-            note = f"Negative figures in {column!r} count as missing: {negative.sum():,}, from row {first}."
-            self.reading.notes += [] if note in self.reading.notes else [note]
+            self.reading.note(
+                f"Negative figures in {column!r} count as missing: {negative.sum():,}, from row {first}."
+            )
         return Numbers(np.where(negative, np.nan, numbers.values), numbers.suppressed)
 
     def total(self, *columns: str) -> Numbers:

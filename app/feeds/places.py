@@ -99,8 +99,7 @@ def place_rows(
     area_of_row = pd.Categorical(wanted)[label_of_row]
     kept = np.asarray(area_of_row.notna())
     if not kept.any():
-        cause = f"no row could be placed; {unplaced[0]}" if unplaced else "it has no rows for that state"
-        raise FileError(table.name, f"{cause}.")
+        raise nothing_placed(table, unplaced)
 
     notes = placer.notes + pooling_notes(pooled)
     if elsewhere := np.array([bool(area) for area in found])[label_of_row][~kept].sum():
@@ -115,6 +114,11 @@ def place_rows(
     return Placed(table.where(kept), area_of_row[kept], places[kept], notes, unplaced)
 
 
+def nothing_placed(table: Table, unplaced: list[str]) -> FileError:
+    cause = f"no row could be placed; {unplaced[0]}" if unplaced else "it has no rows for that state"
+    return FileError(table.name, f"{cause}.")
+
+
 def place_plain_rows(table: Table, options: ReadOptions) -> Placed:
     return place_rows(table, usual_place_columns(table.header) or PlaceColumns(), options)
 
@@ -122,8 +126,7 @@ def place_plain_rows(table: Table, options: ReadOptions) -> Placed:
 def place_below_nation(table: Table, columns: PlaceColumns, options: ReadOptions) -> Placed:
     """For a federal file, whose column of states also has the whole country or HHS regions."""
     assert columns.state is not None
-    names = table.text(columns.state)
-    above = np.array([bool(ABOVE_STATES.fullmatch(name)) for name in names.categories])[names.codes]
+    above = table.each(columns.state, ABOVE_STATES.fullmatch, bool)
     if above.all():
         raise FileError(table.name, "it has rows for the nation or HHS regions only, and none for a state.")
     placed = place_rows(table.where(~above), columns, options)

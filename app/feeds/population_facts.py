@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.layout import ReadOptions
-from app.feeds.places import Placed
-from app.feeds.tables.sheet import FileError
+from app.feeds.places import Placed, nothing_placed
 from app.feeds.tables.table import Column, Table, quoted
 from app.geography.areas import RECODES, is_county, state_of, states
 from indicators.arrays import Floats
@@ -76,8 +75,7 @@ def place_tracts(table: Table, written: pd.Categorical, options: ReadOptions) ->
         for row in np.flatnonzero(~known & ~elsewhere)
     ]
     if not (kept := known & in_state).any():
-        cause = f"no row could be placed; {unplaced[0]}" if unplaced else "it has no rows for that state"
-        raise FileError(table.name, f"{cause}.")
+        raise nothing_placed(table, unplaced)
     notes = (
         [f"{elsewhere.sum():,} rows of other states or territories were left out."] if elsewhere.any() else []
     )

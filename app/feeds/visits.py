@@ -74,9 +74,8 @@ def percents(table: Table, column: str, *, out_of: int = 100) -> Numbers:
         lambda row: f"{numbers.values[row]:g} in column {column!r} is not a share from 0 to {out_of}.",
     )
     if out_of == 1:
-        written = table.text(column)
         table.refuse(
-            np.asarray(written.categories.str.endswith("%"))[written.codes],
+            table.each(column, lambda text: text.endswith("%"), bool),
             lambda _: f"column {column!r} should hold proportions, not percentages.",
         )
     return Numbers(np.round(numbers.values * (100 / out_of), 10), numbers.suppressed)

@@ -205,4 +205,4 @@ def _add_series(name: str, rows: pd.DataFrame, dataset: Dataset, reading: Readin
         "Neither methods nor steady detection limits are given, so a change of method would look like one of level."
         * bool(((series["method"] == "") & (series["telling"] == 0)).any()),
     ]
-    reading.notes += [remark for remark in remarks if remark and remark not in reading.notes]
+    reading.note(*remarks)

@@ -52,16 +52,19 @@ class Filling:
         return np.where(shares >= _LEAST_TO_NOWCAST, shares, np.nan)
 
 
+def dating_of(feed: Feed) -> Dating:
+    return feed.basis if feed.provenance.is_basis_stated else "unknown"
+
+
 def filling_of(inputs: StateInputs, feed: Feed, disease: str, measure: str) -> Filling:
     """For one of the feed's measures as stored, such as `cases` or `cases_cumulative`."""
-    period, stated = CADENCE_DAYS[feed.cadence], feed.provenance.unfilled_days
-    dating: Dating = feed.basis if feed.provenance.is_basis_stated else "unknown"
+    period, stated, dating = CADENCE_DAYS[feed.cadence], feed.provenance.unfilled_days, dating_of(feed)
     if stated is None and dating == "report" and feed.source != DEPARTMENT:
         return Filling(feed.observed[0].values.columns[-1], is_known=True)
 
     # What is unfilled is the end of the file, wherever a refresh cuts it.
     dataset = Dataset(feed.source.key, disease, measure, feed.basis, feed.cadence)
-    observed = inputs.snapshot.observed(inputs.state, dataset) if inputs.through else inputs.observed[dataset]
+    observed = inputs.uncut(dataset)
     if stated is not None:
         return Filling(observed.values.columns[-1], -(-stated // period) * period, is_known=True)
     dates = observed.values.columns[::-period][::-1]

@@ -55,11 +55,18 @@ class StateInputs:
     @cached_property
     def observed(self) -> dict[observations.Dataset, observations.Observed]:
         """Every dataset that has a value by `through`, cut there."""
-        known = {
-            each: self.snapshot.observed(self.state, each) for each in self.snapshot.datasets(self.state)
+        cut = {
+            each: data.through(self.through) if self.through else data for each, data in self._known.items()
         }
-        cut = {each: data.through(self.through) if self.through else data for each, data in known.items()}
         return {each: _continued(each, data) for each, data in cut.items() if data.listed.to_numpy().any()}
+
+    def uncut(self, dataset: observations.Dataset) -> observations.Observed:
+        """To its own end, which may be after `through`."""
+        return _continued(dataset, self._known[dataset]) if self.through else self.observed[dataset]
+
+    @cached_property
+    def _known(self) -> dict[observations.Dataset, observations.Observed]:
+        return {each: self.snapshot.observed(self.state, each) for each in self.snapshot.datasets(self.state)}
 
     @cached_property
     def line_lists(self) -> dict[str, StoredList]:

@@ -54,7 +54,7 @@ def note_links(store: Store, readings: Sequence[Reading]) -> None:
                     notes = ["Pairs are used once a line list is loaded."]
                 else:
                     notes = _link_notes(cases, pairs if given else _as_stored(store, pairs))
-                reading.notes += [note for note in notes if note not in reading.notes]
+                reading.note(*notes)
 
 
 def _as_stored(store: Store, pairs: pd.DataFrame) -> pd.DataFrame:

@@ -16,9 +16,9 @@ from app.feeds.recognise import ReadFile
 from app.feeds.tables.sheet import FileError
 from app.geography.areas import is_county, is_unallocated, state_of, states
 from app.observations import DISEASES, SIMULATED, Reading
+from app.pipeline.follow_ups import settle_follow_ups
 from app.pipeline.line_lists import note_links
 from app.pipeline.suspects import note_suspects
-from app.pipeline.vanished import settle_vanished
 from app.store.database import Store
 from app.store.draft import Draft
 from app.store.loads import VINTAGE_OF, Histories, Load, add_load, digest_of, first_load, read_load
@@ -80,9 +80,10 @@ def arrivals(
     today = today or date.today()
     if received and received > today:
         raise UserError(f"The files cannot have been received on {received}, which is in the future.")
-    note_links(store, [file.reading for file in files])
-    note_suspects(store, [file.reading for file in files])
-    settle_vanished(store, [file.reading for file in files])
+    readings = [file.reading for file in files]
+    note_links(store, readings)
+    settle_follow_ups(store, readings)
+    note_suspects(store, readings)
     return [_arrival(file, received, today) for file in files]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from app.feeds.fields import PLACE_FIELDS
 from app.feeds.layout import KeptMapping, ReadOptions
-from app.feeds.mapping import ColumnMapping, mapping_from
+from app.feeds.mapping import ColumnMapping
 from app.feeds.own.placing import is_total_label
 from app.feeds.own.vocabulary import meaning_of
 from app.geography.areas import state_of
@@ -33,7 +33,8 @@ def with_kept_mappings(store: Store, options: ReadOptions, *, source: str | None
     kept: dict[tuple[str, str], KeptMapping] = {}
     for load in reversed(list_loads(store)):
         if load.withdrawn_at is None and (saved := load.summary.get("mapping")):
-            mapping = mapping_from(tomllib.loads(saved["toml"]))
+            # Not checked as a typed one is: a guessed title may hold anything, such as braces.
+            mapping = ColumnMapping(**tomllib.loads(saved["toml"]))
             why_not = partial(_why_not, store, options, source, load, mapping)
             kept.setdefault(
                 (saved["titles"], saved["toml"]), KeptMapping(load.id, saved["titles"], mapping, why_not)

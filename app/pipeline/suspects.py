@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from app.feeds.hospitals import Part, disease_of, is_facility
+from app.feeds.own.placing import local_name
 from app.feeds.wastewater import PUBLISHED, WASTEWATER
 from app.geography.areas import full_name, is_unallocated, state_of
 from app.observations import CADENCE_DAYS, COVID, DISEASES, Cadence, Dataset, Reading, cumulative_of
@@ -71,30 +72,22 @@ def note_suspects(store: Store, readings: Sequence[Reading]) -> None:
         for dataset, frame in reading.observations.items():
             if len(frame) and not dataset.measure.endswith((*_ABOUT_A_FIGURE, WASTEWATER, *PUBLISHED)):
                 holders[dataset].append(position)
-    history, found = _History(store), defaultdict[int, list[_Found]](list)
+    snapshot, found = Snapshot(store), defaultdict[int, list[_Found]](list)
     for dataset, positions in holders.items():
         frames = [readings[position].observations[dataset] for position in positions]
-        for position, suspects in zip(positions, _find(dataset, frames, history), strict=True):
+        for position, suspects in zip(positions, _find(dataset, frames, snapshot), strict=True):
             found[position] += suspects
     for position, suspects in found.items():
-        notes = readings[position].notes
-        notes += [note for note in _notes(suspects) if note not in notes]
+        readings[position].note(*_notes(suspects))
 
 
-class _History:
-    def __init__(self, store: Store) -> None:
-        self._knowledge = Snapshot(store)
-        self._datasets: dict[str, list[Dataset]] = {}
-
-    def of(self, dataset: Dataset, states: set[str]) -> Iterator[pd.DataFrame]:
-        for state in states if self._knowledge.load_ids else ():
-            if state not in self._datasets:
-                self._datasets[state] = self._knowledge.datasets(state)
-            if dataset in self._datasets[state]:
-                yield self._knowledge.observed(state, dataset).values
+def _stored(snapshot: Snapshot, dataset: Dataset, areas: pd.Index) -> Iterator[pd.DataFrame]:
+    for state in set(map(state_of, areas)):
+        if dataset in snapshot.datasets(state):
+            yield snapshot.observed(state, dataset).values
 
 
-def _find(dataset: Dataset, frames: list[pd.DataFrame], history: _History) -> Iterator[list[_Found]]:
+def _find(dataset: Dataset, frames: list[pd.DataFrame], snapshot: Snapshot) -> Iterator[list[_Found]]:
     """For each frame in turn. Where two give the same cell, the later one's figure is judged."""
     reach = _REACH[dataset.cadence]
     coded = [pd.factorize(frame["area"]) for frame in frames]
@@ -109,7 +102,7 @@ def _find(dataset: Dataset, frames: list[pd.DataFrame], history: _History) -> It
     grid = np.full((len(areas), last - first + 1), np.nan)
     # A long file brings its own history, and reading the store's would only slow it.
     is_short = min(map(np.ptp, periods)) <= 2 * reach
-    for stored in history.of(dataset, set(map(state_of, areas))) if is_short else ():
+    for stored in _stored(snapshot, dataset, areas) if is_short else ():
         rows, columns = areas.get_indexer(stored.index), _periods(stored.columns, dataset.cadence) - first
         wanted = (rows >= 0)[:, np.newaxis] & (columns >= 0) & (columns < grid.shape[1])
         row, column = np.nonzero(wanted & stored.notna().to_numpy())
@@ -162,6 +155,4 @@ def _named(area: str) -> str:
     state = full_name(state_of(area))
     if is_unallocated(area):
         return f"{state}, no county"
-    return (
-        state if len(area) == 2 else f"{area.split(':', 2)[-1] if ':' in area else full_name(area)}, {state}"
-    )
+    return state if len(area) == 2 else f"{local_name(area)}, {state}"

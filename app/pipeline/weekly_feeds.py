@@ -7,10 +7,10 @@ import pandas as pd
 
 from app.geography.areas import is_county
 from app.observations import Observed, cumulative_of
-from app.pipeline.filling import Filling, filling_of
+from app.pipeline.filling import Filling, dating_of, filling_of
 from app.pipeline.inputs import Feed, StateInputs
 from indicators.arrays import Booleans, Floats
-from indicators.completeness import RULES, Dating, unfilled_periods
+from indicators.completeness import RULES, unfilled_periods
 from indicators.quality import WEEK
 from indicators.series import last_true
 from indicators.trends.course import LEAST_CHANGE, course_of_counts
@@ -91,10 +91,6 @@ def _own_filling(inputs: StateInputs, feed: Feed, disease: str, stored_as: str) 
     earlier, before, newest = pooled
     begins = 0 < newest < FILLED_AT_LEAST * before and before > (1 - LEAST_CHANGE) * earlier
     return replace(filling, days=WEEK) if begins else filling
-
-
-def dating_of(feed: Feed) -> Dating:
-    return feed.basis if feed.provenance.is_basis_stated else "unknown"
 
 
 def unfilled_weeks(

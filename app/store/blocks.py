@@ -38,6 +38,21 @@ class Block(NamedTuple):
     values: Floats
 
 
+class Coverage(NamedTuple):
+    """The area, first day and last day of each run of dates."""
+
+    areas: np.ndarray
+    firsts: np.ndarray
+    lasts: np.ndarray
+
+    @classmethod
+    def of(cls, block: Block) -> "Coverage":
+        return cls(np.array(block.areas, object)[block.runs[0]], *block.runs[1:].astype("datetime64[D]"))
+
+    def areas_between(self, first: np.datetime64, last: np.datetime64) -> set[str]:
+        return set(self.areas[(self.firsts <= last) & (self.lasts >= first)])
+
+
 class Cells(NamedTuple):
     """One state's part of a frame of observations, in order of area and day."""
 

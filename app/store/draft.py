@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from app.observations import Reading
 from app.store import schema
 from app.store.blocks import cells_by_state
-from app.store.loads import Histories, by_state, history_of
+from app.store.loads import BLOCK_KEY, Histories, by_state, history_of, read_load
 from indicators.arrays import Floats
 
 _Subject = tuple[str, ...]
@@ -34,11 +34,13 @@ class Draft:
         loads = connection.execute(sa.select(*schema.loads.c[(*_Rank._fields, "withdrawn_at")])).all()
         self._ranks = sorted(_Rank(*load[:-1]) for load in loads if load.withdrawn_at is None)
         self._last_id = max((load.id for load in loads), default=0)
+        self._imagined: set[int] = set()
         self._histories: Histories = {}
         self._known_subjects: dict[int, set[_Subject]] = {}
 
     def imagine(self, reading: Reading, digest: str, received: date) -> None:
         self._last_id += 1
+        self._imagined.add(self._last_id)
         self._ranks = sorted([*self._ranks, _Rank(received, self._last_id, digest)])
         subjects = self._known_subjects[self._last_id] = set()
         for dataset, frame in reading.observations.items():
@@ -62,7 +64,7 @@ class Draft:
         on_any_day: bool,
         to_follow: Callable[[], Collection[str]],
     ) -> int | None:
-        """The load with this content, unless it has been overridden and storing it again would put that right.
+        """The load with this content, unless storing it again would say more of it, or undo its being overridden.
 
         `to_follow` gives the digests of what is to be stored next. Those would only override it again.
         """
@@ -74,6 +76,10 @@ class Draft:
         if not same:
             return None
         held = same[-1]
+        if reading.provenance and held.id not in self._imagined:
+            load = read_load(self._connection, held.id)
+            if any(said.adds_to(load.provenance(dataset)) for dataset, said in reading.provenance.items()):
+                return None
         rivals = [
             each
             for each in self._ranks
@@ -102,7 +108,7 @@ class Draft:
     def _subjects(self, load: _Rank) -> set[_Subject]:
         if load.id not in self._known_subjects:
             keys = (
-                schema.observation_blocks.c["state", "source", "disease", "measure", "basis", "cadence"],
+                schema.observation_blocks.c[BLOCK_KEY],
                 schema.reference_tables.c["state", "kind"],
             )
             queries = (sa.select(*columns).filter_by(load_id=load.id) for columns in keys)

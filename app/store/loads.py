@@ -26,10 +26,10 @@ VINTAGE_OF = "vintage_of"
 
 Histories = dict[tuple[str, Dataset], History]
 
-_KEY = ("state", "source", "disease", "measure", "basis", "cadence")
+BLOCK_KEY = ("state", "source", "disease", "measure", "basis", "cadence")
 _BLOCKS = (
     sa.select(*schema.observation_blocks.c["load_id", "coverage", "changes"])
-    .filter_by(**{name: sa.bindparam(name) for name in _KEY})
+    .filter_by(**{name: sa.bindparam(name) for name in BLOCK_KEY})
     .order_by("load_id")
 )
 

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from app.errors import UserError
 from app.observations import CADENCE_DAYS, Dataset, Observed
 from app.store import schema
+from app.store.blocks import Block, Coverage
 from app.store.database import Store
 from app.store.loads import Load, list_loads, read_blocks
 from app.store.packing import unpack
@@ -38,6 +39,7 @@ class Snapshot:
         self.load_ids = list(self._loads)
         self._precedence = [load.id for load in loads if known_on is None or load.received <= known_on]
         self._holdings: dict[str, dict[Dataset, set[int]]] = {}
+        self._reference_loads: dict[str, dict[str, set[int]]] = {}
 
     def states(self) -> list[str]:
         """Those with observations or reference tables."""
@@ -64,20 +66,27 @@ class Snapshot:
 
     def observed(self, state: str, dataset: Dataset) -> Observed:
         """`dataset` must be one of `datasets(state)`."""
-        with self.store.reading() as connection:
-            return as_known(read_blocks(connection, state, dataset), dataset.cadence, self._precedence)
+        return as_known(self._blocks(state, dataset), dataset.cadence, self._precedence)
 
     def vintages(self, state: str, dataset: Dataset, area: str | None = None) -> Vintages:
         """An area's series, by default the state's, as `observed` gave it on each day that a load came."""
-        with self.store.reading() as connection:
-            blocks = read_blocks(connection, state, dataset)
         received = {load_id: self._loads[load_id].received for load_id in self._precedence}
-        return vintages_of(blocks, dataset.cadence, received, area or state)
+        return vintages_of(self._blocks(state, dataset), dataset.cadence, received, area or state)
 
     def loads_of(self, state: str, dataset: Dataset) -> list[Load]:
         """Those that hold any of it, in the order received."""
         holding = self._loads_holding(state).get(dataset, ())
         return [self._loads[load_id] for load_id in self._precedence if load_id in holding]
+
+    def coverage(self, state: str, dataset: Dataset) -> list[Coverage]:
+        """Of each load that holds any of it."""
+        if not (holding := self._loads_holding(state).get(dataset)):
+            return []
+        return [Coverage.of(block) for block in self._blocks(state, dataset) if block.load_id in holding]
+
+    def _blocks(self, state: str, dataset: Dataset) -> list[Block]:
+        with self.store.reading() as connection:
+            return read_blocks(connection, state, dataset)
 
     def revised_versions(self, state: str, dataset: Dataset, most: int, days: int) -> list[Observed]:
         """The dataset as it stood after earlier loads that ended up to `days` before it now does.
@@ -87,8 +96,7 @@ class Snapshot:
         order = [load.id for load in self.loads_of(state, dataset)]
         if len(order) < 2:
             return []
-        with self.store.reading() as connection:
-            blocks = read_blocks(connection, state, dataset)
+        blocks = self._blocks(state, dataset)
         spans = {each.load_id: (each.runs[1].min(), each.runs[2].max()) for each in blocks}
         firsts, lasts = zip(*(spans[load_id] for load_id in order), strict=True)
         ends, week = list(accumulate(lasts, max)), CADENCE_DAYS["week"]
@@ -102,12 +110,19 @@ class Snapshot:
         ]
 
     def reference_kinds(self, state: str) -> list[str]:
-        tables, standing = schema.reference_tables, set(self.load_ids)
-        with self.store.reading() as connection:
-            rows = connection.execute(
-                sa.select(tables.c.kind, tables.c.load_id).where(tables.c.state == state)
-            )
-            return sorted({kind for kind, load_id in rows if load_id in standing})
+        return sorted(self._references_of(state))
+
+    def _references_of(self, state: str) -> dict[str, set[int]]:
+        """The standing loads of each kind."""
+        if state not in self._reference_loads:
+            query = sa.select(*schema.reference_tables.c["kind", "load_id"]).filter_by(state=state)
+            found = defaultdict(set)
+            with self.store.reading() as connection:
+                for kind, load_id in connection.execute(query):
+                    if load_id in self._loads:
+                        found[kind].add(load_id)
+            self._reference_loads[state] = found
+        return self._reference_loads[state]
 
     def references(self, state: str, kind: str, *, timeless: bool = False) -> list[pd.DataFrame]:
         """Every known version of a reference table, the latest last.
@@ -122,9 +137,7 @@ class Snapshot:
         return self._reference(state, kind, versions[-1]) if versions else None
 
     def _versions(self, state: str, kind: str, timeless: bool) -> list[int]:
-        query = sa.select(schema.reference_tables.c.load_id).filter_by(state=state, kind=kind)
-        with self.store.reading() as connection:
-            stored = set(connection.scalars(query))
+        stored = self._references_of(state).get(kind, ())
         versions = [load_id for load_id in self._precedence if load_id in stored]
         if timeless and not versions:
             return [load_id for load_id in self.load_ids if load_id in stored][:1]

@@ -57,9 +57,9 @@ def _read(table: Table, options: ReadOptions) -> Reading:
 def _county_codes(table: Table) -> np.ndarray:
     if not table.header.has("fips_code"):
         return np.full(len(table), "")
-    written = table.text("fips_code")
-    codes = [Label.from_cells(text, "", "").code for text in written.categories]
-    return np.array([RECODES.get(code, code) for code in codes])[written.codes]
+    return table.each(
+        "fips_code", lambda text: RECODES.get(code := Label.from_cells(text, "", "").code, code)
+    )
 
 
 def _average(rows: HospitalRows, stem: str) -> Reported:

@@ -17,7 +17,7 @@ from app.observations import Reading
 
 _CARE_MAP = {"beds": "Staffed All Beds", "icu": "Staffed ICU Beds"}
 _PLAIN = {"beds": "inpatient_beds", "icu": "icu_beds", "ventilators": "ventilators"}
-_ACUTE_CARE = ("GENERAL ACUTE CARE", "CRITICAL ACCESS", "CHILDREN")
+_ACUTE_CARE = ("general acute care", "critical access", "children")
 _MOST_PLAIN_COLUMNS = 7
 
 
@@ -46,8 +46,7 @@ def _read_care_map(table: Table, options: ReadOptions) -> Reading:
 
 
 def _read_hifld(table: Table, options: ReadOptions) -> Reading:
-    status, kind = (pd.Series(table.text(name)).str.upper() for name in ("STATUS", "TYPE"))
-    wanted = ((status == "OPEN") & kind.isin(_ACUTE_CARE)).to_numpy()
+    wanted = table.holds("STATUS", "open") & table.holds("TYPE", *_ACUTE_CARE)
     if not wanted.any():
         raise FileError(table.name, "it lists no open acute-care hospital.")
     placed = place_rows(table.where(wanted), PlaceColumns("COUNTYFIPS", state="STATE"), options)
@@ -60,11 +59,8 @@ def _read_hifld(table: Table, options: ReadOptions) -> Reading:
 
 
 def _is_plain(header: Header) -> bool:
-    is_series = is_dated(header)
-    is_small = len(header.titles) <= _MOST_PLAIN_COLUMNS
-    return bool(
-        header.first_of(*_PLAIN.values()) and usual_place_columns(header) and is_small and not is_series
-    )
+    has_figures = bool(header.first_of(*_PLAIN.values()) and usual_place_columns(header))
+    return has_figures and len(header.titles) <= _MOST_PLAIN_COLUMNS and not is_dated(header)
 
 
 def _read_plain(table: Table, options: ReadOptions) -> Reading:

@@ -25,6 +25,8 @@ _TARGET = re.compile(r"wk inc (\w+) (hosp|prop ed visits)")
 _MEASURES = {"hosp": "admissions", "prop ed visits": PERCENT}
 _PLACE = PlaceColumns(state="location")
 _WEEK = ("target_end_date", "date")
+_FLUSIGHT = "weekly_rate"
+_OF_OTHER_HUB_FILES = ("target", "as_of", "output_type")
 
 
 def _is_visits(header: Header) -> bool:
@@ -89,32 +91,22 @@ def _vintages(placed: Placed, measure: str) -> Iterator[tuple[date, pd.DataFrame
         yield day, long_observations(part, dates[own], Numbers(numbers.values[own], numbers.suppressed[own]))
 
 
-VISITS_LAYOUT = Layout("Forecast hub emergency visits", HUB, _is_visits, _read_visits)
-SERIES_LAYOUT = Layout("Forecast hub time series", HUB, _is_series, _read_series)
-
-_DATES = ("target_end_date", "date")
-_FLUSIGHT = "weekly_rate"
-_OF_OTHER_HUB_FILES = ("target", "as_of", "output_type")
-
-
-def _recognises(header: Header) -> bool:
+def _is_admissions(header: Header) -> bool:
     is_target = header.has("location", "value") and not header.first_of(*_OF_OTHER_HUB_FILES)
-    return bool(is_target and header.first_of(*_DATES) and header.first_of("state", _FLUSIGHT))
+    return bool(is_target and header.first_of(*_WEEK) and header.first_of("state", _FLUSIGHT))
 
 
-def _read(table: Table, options: ReadOptions) -> Reading:
-    title = next(filter(table.header.has, _DATES))
+def _read_admissions(table: Table, options: ReadOptions) -> Reading:
+    title = next(filter(table.header.has, _WEEK))
     rows = state_rows(table, options, HUB, "week", state="location", date=title)
     refuse_uneven_weeks(rows.placed.table, rows.dates)
-    disease = _disease(table, options)
+    # No column says: the file's name does, or else the user, or else FluSight's own layout.
+    disease, _ = disease_of_file(table, options, "influenza" if table.header.has(_FLUSIGHT) else None)
     rows.reading.notes.append(f"Read as weekly {DISEASES[disease]} admissions.")
     rows.add(disease, ADMISSIONS, rows.total("value"))
     return rows.reading
 
 
-def _disease(table: Table, options: ReadOptions) -> str:
-    """No column says: the file's name does, or else the user, or else FluSight's own layout."""
-    return disease_of_file(table, options, "influenza" if table.header.has(_FLUSIGHT) else None)[0]
-
-
-LAYOUT = Layout("Forecast hub admissions", HUB, _recognises, _read)
+VISITS_LAYOUT = Layout("Forecast hub emergency visits", HUB, _is_visits, _read_visits)
+SERIES_LAYOUT = Layout("Forecast hub time series", HUB, _is_series, _read_series)
+ADMISSIONS_LAYOUT = Layout("Forecast hub admissions", HUB, _is_admissions, _read_admissions)

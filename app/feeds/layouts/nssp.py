@@ -75,10 +75,7 @@ def _read_weekly(table: Table, options: ReadOptions) -> Reading:
 def _one_row_an_area(placed: Placed) -> Placed:
     """Percentages must never be added up, as counts are where a merged place is listed beside its successor."""
     if placed.table.header.has("fips"):
-        written = placed.table.text("fips")
-        retired = np.array([Label.from_cells(text, "", "").code in RECODES for text in written.categories])[
-            written.codes
-        ]
+        retired = placed.table.each("fips", lambda text: Label.from_cells(text, "", "").code in RECODES, bool)
         placed = placed.where(~(retired & placed.areas.isin(placed.areas[~retired].unique())))
     return replace(placed, places=placed.areas.codes.astype(np.int64))
 

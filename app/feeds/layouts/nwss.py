@@ -83,19 +83,15 @@ def _read_levels(table: Table, options: ReadOptions) -> Reading:
         table = table.where(whole)
     placed = place_below_nation(table, PlaceColumns(state=_STATE), options)
     table, reading = placed.table, placed.reading()
-    weeks, values, written = (
-        table.dates(_WEEK),
-        table.numbers(_VALUE, whole=False).values,
-        table.text(_CATEGORY),
-    )
+    weeks, values = table.dates(_WEEK), table.numbers(_VALUE, whole=False).values
     table.refuse(~np.is_busday(weeks, weekmask="Sat"), lambda _: "the week does not end on a Saturday.")
     table.refuse(values < 0, lambda _: "the activity level is below zero.")
-    levels = np.array([_CATEGORIES.get(column_key(text), -1) for text in written.categories], float)
-    table.refuse(levels[written.codes] < 0, lambda row: f"{quoted(written[row])} is not one of CDC's levels.")
+    levels = table.each(_CATEGORY, lambda text: _CATEGORIES.get(column_key(text), -1), float)
+    table.refuse(levels < 0, lambda row: f"{quoted(table.text(_CATEGORY)[row])} is not one of CDC's levels.")
     limited = np.zeros(len(table))
     if table.header.has(_COVERAGE):
-        limited += pd.Series(table.text(_COVERAGE)).str.lower().str.startswith("limited").to_numpy()
-    for measure, figures in zip(PUBLISHED, (values, levels[written.codes], limited), strict=True):
+        limited += table.each(_COVERAGE, lambda text: text.lower().startswith("limited"), bool)
+    for measure, figures in zip(PUBLISHED, (values, levels, limited), strict=True):
         dataset = Dataset(STATE_LEVELS.key, disease, measure, "specimen", "week")
         reading.observations[dataset] = long_observations(
             placed, weeks, Numbers(figures, np.zeros(len(table), dtype=bool))

@@ -18,15 +18,10 @@ _MOST_COLUMNS = 7
 
 
 def _recognises(header: Header) -> bool:
-    is_series = is_dated(header)
     # A wider table is about something else, and its `population` may be too.
     is_about_population = len(header.titles) <= _MOST_COLUMNS or header.has("county_id", "14 day case rate")
-    return (
-        header.has("population")
-        and is_about_population
-        and usual_place_columns(header) is not None
-        and not is_series
-    )
+    has_columns = header.has("population") and usual_place_columns(header) is not None
+    return has_columns and is_about_population and not is_dated(header)
 
 
 def _read(table: Table, options: ReadOptions) -> Reading:

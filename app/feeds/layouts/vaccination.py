@@ -1,7 +1,6 @@
 """The share of a state's residents who are vaccinated by each date, for this season's scenarios."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -28,7 +27,8 @@ _AGES = re.compile(
     r"|(?:6 ?mo(?:nth)?s?|(?P<first>\d+))(?: years?)? ?(?:(?:-|–|to) ?(?P<last>\d+)|\+|and (?:over|older)))"
     r"(?: ?y(?:ea)?rs?)?(?P<some> \(high risk\))?"
 )
-_PART_OF_A_STATE = r"[^-]+-.+"
+_AGE_COLUMNS = ["youngest", "oldest", "is_partial"]
+_PART_OF_A_STATE = re.compile(r"[^-]+-.+")
 _USUAL_FLU = "flu.coverage.rd2526.sc_A"
 _USUAL_INFANTS = "c"
 
@@ -42,31 +42,25 @@ def season_name(year: int) -> str:
     return f"{year}-{(year + 1) % 100:02}"
 
 
-@dataclass(frozen=True)
-class _Ages:
-    youngest: int
-    oldest: int
-    is_partial: bool = False
-
-
 def _ages(placed: Placed, column: str) -> pd.DataFrame:
-    def parsed(text: str) -> _Ages | None:
-        if not (found := _AGES.fullmatch(text.casefold())):
-            return None
-        youngest = int(found["first"] or 0)
-        oldest = min(int(found["under"]) - 1 if found["under"] else int(found["last"] or OLDEST), OLDEST)
-        return _Ages(youngest, oldest, bool(found["some"])) if youngest <= oldest else None
-
+    ages = placed.table.each(column, _age_range)
     texts = placed.table.text(column)
-    ages = np.array([parsed(text) for text in texts.categories])[texts.codes]
     placed.table.refuse(
         pd.isna(ages), lambda row: f"{quoted(texts[row])} is not a range of ages such as 18-49 or 65+."
     )
-    return pd.DataFrame(map(vars, ages))
+    return pd.DataFrame(list(ages), columns=_AGE_COLUMNS)
+
+
+def _age_range(text: str) -> tuple[int, int, bool] | None:
+    if not (found := _AGES.fullmatch(text.casefold())):
+        return None
+    youngest = int(found["first"] or 0)
+    oldest = min(int(found["under"]) - 1 if found["under"] else int(found["last"] or OLDEST), OLDEST)
+    return (youngest, oldest, bool(found["some"])) if youngest <= oldest else None
 
 
 def _aged(placed: Placed, youngest: int, oldest: int = OLDEST) -> pd.DataFrame:
-    return pd.DataFrame(vars(_Ages(youngest, oldest)), index=range(len(placed.table)))
+    return pd.DataFrame([(youngest, oldest, False)] * len(placed.table), columns=_AGE_COLUMNS)
 
 
 def _in_states(table: Table, column: str, options: ReadOptions) -> Placed:
@@ -155,7 +149,7 @@ def _read_monthly(table: Table, options: ReadOptions) -> Reading:
 def _read_adult_survey(table: Table, options: ReadOptions) -> Reading:
     disease, note = disease_of_file(table, options, "covid19")
     overall = _only(_only(table, "indicator_category", "boosted"), "group_name", "overall")
-    is_part = np.asarray(pd.Series(overall.text("geography")).str.fullmatch(_PART_OF_A_STATE))
+    is_part = overall.each("geography", _PART_OF_A_STATE.fullmatch, bool)
     if is_part.all():
         raise FileError(table.name, "it has rows for parts of states only.")
     placed = _in_states(overall.where(~is_part), "geography", options)

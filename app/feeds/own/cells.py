@@ -37,6 +37,7 @@ from indicators.arrays import Booleans
 UNDATED = "with no date"
 ANY_DISEASE = "any"
 """Of a denominator that serves each disease in the table."""
+OTHER_PATHOGEN = "other"
 _SHARED = ("total_visits", "tests", "negative_tests", "inconclusive_tests")
 
 
@@ -284,11 +285,8 @@ class MappedTable:
         if figure.measure in _SHARED:
             return ANY_DISEASE
         disease, note = disease_of_table(self.table, self.mapping, self.options)
-        self.reading.notes += [note] if note else []
+        self.reading.note(note)
         return disease
-
-
-OTHER_PATHOGEN = "other"
 
 
 def _first_of(first: pd.Categorical, *others: pd.Categorical) -> pd.Categorical:

@@ -6,7 +6,7 @@ from app.feeds.fields import FIGURES
 from app.feeds.layout import ReadOptions
 from app.feeds.mapping import ColumnMapping, listed
 from app.feeds.own.guess import ASK_FOR_PLACE, guess_mapping
-from app.feeds.own.guess_figures import candidates_in
+from app.feeds.own.guess.candidates import candidates_in
 from app.feeds.recognise import begins_with_titles, layouts, own_table
 from app.feeds.tables.formats import open_sheets
 from app.feeds.tables.numbers import is_figure

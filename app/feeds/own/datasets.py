@@ -11,7 +11,7 @@ from app.feeds.layout import ReadOptions, Source
 from app.feeds.mapping import ColumnMapping
 from app.feeds.own.accounts import account_of, left_out_by_area
 from app.feeds.own.cells import ANY_DISEASE, OTHER_PATHOGEN, UNDATED, MappedTable
-from app.feeds.own.dating import WEEK, is_monthly, weekly_dates
+from app.feeds.own.dating import is_monthly, weekly_dates
 from app.feeds.own.forms import Summed, as_percent, disagreement, form_of, stated_form
 from app.feeds.own.laboratory import NEGATIVE, OUTCOMES, POSITIVE, laboratory_figures
 from app.feeds.own.strata import add_up, blank_short_totals, drop_repeats
@@ -19,6 +19,7 @@ from app.feeds.own.totals import settle_totals
 from app.feeds.series import absent_rows_as_zero, refuse_vast_span, span_of
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Table
+from app.feeds.visits import refuse_uneven_weeks
 from app.observations import POPULATION, Basis, Cadence, Dataset, Provenance, Reading, cumulative_of
 from indicators.capacity import Measure
 
@@ -57,14 +58,8 @@ def _refuse_unusable_dates(mapped: MappedTable) -> None:
         and not weekly_dates(dating.distinct)[1].all()
         and not any(each.date for each in mapped.columns)
     ):
-        weekdays = dating.dates.astype(np.int64) % WEEK
         dated = ~np.isnat(dating.dates)
-        table.where(mapped.wanted).refuse(
-            dated & (weekdays != np.bincount(weekdays[dated]).argmax()),
-            lambda row: (
-                f"{dating.dates[row]} is not on the weekday on which the other weeks end. The file must be weekly."
-            ),
-        )
+        refuse_uneven_weeks(table.where(mapped.wanted).where(dated), dating.dates[dated])
 
 
 class _Datasets:
@@ -122,25 +117,20 @@ class _Datasets:
 
     def _store_counts(self, measure: str) -> None:
         forms = self._forms(measure)
-        form = next(iter(forms))
+        form = counted = next(iter(forms))
         if len(forms) > 1:
             note, restarts = disagreement(forms["daily"], forms["cumulative"])
-            self.reading.notes += [note] if note else []
+            self.reading.note(note)
             # Running totals survive a missing day; a week's own count needs no week before it.
-            form = (
-                "daily"
-                if restarts or self.mapped.dating.has_weeks or measure == "admissions"
-                else "cumulative"
-            )
+            keeps_new = restarts or self.mapped.dating.has_weeks or measure == "admissions"
+            form = "daily" if keeps_new else "cumulative"
+            counted = form if note else "daily"
         chosen = forms[form]
         if form == "cumulative":
             blank_short_totals(chosen.cells, chosen.sums)
         if "facility" in self.mapped.mapping.columns:
             self._refuse_negative(chosen)
         self._note(chosen, form)
-        counted: CountForm = (
-            "daily" if "daily" in forms and not (len(forms) > 1 and note and form != "daily") else form
-        )
         self._account(forms[counted], counted)
         self._store_all(measure, chosen.sums, chosen, form, (forms[counted], counted))
 

@@ -15,7 +15,7 @@ from app.feeds.mapping import ColumnMapping
 from app.feeds.own.columns import FigureColumn
 from app.feeds.own.vocabulary import date_field, words
 from app.feeds.tables.dates import EARLIEST, looks_like_date
-from app.feeds.tables.numbers import MISSING, BadText
+from app.feeds.tables.numbers import MISSING
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Column, Table, quoted
 from app.observations import Basis
@@ -60,12 +60,7 @@ def dates_of_columns(table: Table, columns: Sequence[FigureColumn]) -> Dating:
         raise FileError(table.name, f"column {quoted(undated[0])} has no date.", table.header_row)
     if len(columns) > 1 and len({column.title for column in columns}) == 1:
         table.refuse_misspelt_dates(columns[0].title)
-    texts = [column.date or "" for column in columns]
-    try:
-        dates = table.parse_dates(texts, daily=True)
-    except BadText as bad:
-        cause = f"the column title {quoted(texts[bad.position])} {bad.cause}."
-        raise FileError(table.name, cause, table.header_row) from None
+    dates = table.title_dates([column.date or "" for column in columns])
     is_first_day = date_field(columns[0].title) == "week_start"
     return Dating(dates + (WEEK - 1) * is_first_day, None, is_first_day)
 

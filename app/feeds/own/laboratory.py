@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from app.feeds.own.cells import ANY_DISEASE, MappedTable
+from app.feeds.own.placing import local_name
 from app.feeds.own.rows import few
 from app.feeds.own.vocabulary import meaning_of
 from app.feeds.series import TEST_MEASURES
 from app.feeds.tables.table import quoted
-from app.geography.areas import full_name
 from app.observations import DISEASES
 
 OUTCOMES = POSITIVE, NEGATIVE, INCONCLUSIVE = "positive_tests", "negative_tests", "inconclusive_tests"
@@ -40,7 +40,7 @@ def laboratory_figures(
     elif lacking := sorted(_areas_with_figures(tests) - _areas_with_figures(negative)):
         # An area keeps one denominator on all dates, since a change would read as a trend.
         decided = pd.concat([decided[~decided["area"].isin(lacking)], tests[tests["area"].isin(lacking)]])
-        names = [area.split(":")[-1] if ":" in area else full_name(area) for area in lacking]
+        names = list(map(local_name, lacking))
         notes.append(f"No negatives are given for {few(names)}, so positivity there is out of all tests.")
     return dict(zip(TEST_MEASURES, (positive, decided, tests), strict=True))
 

@@ -13,7 +13,7 @@ from app.feeds.own.placing import TOTAL, OwnPlacer, Place, local_name, named_pla
 from app.feeds.own.rows import group_numbers
 from app.feeds.own.vocabulary import is_stratum, scheme_of, words
 from app.feeds.place_labels import Contradiction, Label, state_shown_by
-from app.feeds.places import pooling_notes, row_ranges
+from app.feeds.places import nothing_placed, pooling_notes, row_ranges
 from app.feeds.tables.sheet import FileError
 from app.feeds.tables.table import Table, quoted
 from app.geography import areas
@@ -96,8 +96,7 @@ def locate(
     )
     used = places[places["in_use"] & (places["reason"] == "")]
     if used.empty:
-        cause = f"no row could be placed; {unplaced[0]}" if unplaced else "it has no rows for that state"
-        raise FileError(table.name, f"{cause}.")
+        raise nothing_placed(table, unplaced)
     if home and areas.is_county(home):
         for other in sorted(set(filter(areas.is_county, used["area"])) - {home})[:1]:
             cause = f"it is said to be {local_name(home)}'s, and has figures for {local_name(other)}."

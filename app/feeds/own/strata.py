@@ -129,7 +129,8 @@ def _refuse_repeated(mapped: MappedTable, frame: pd.DataFrame, keys: list[str]) 
 def _combine_types(mapped: MappedTable, cells: Cells, keys: list[str]) -> None:
     frame, measure = cells.frame, cells.figure.measure
     if measure in BEDS and (frame["disease"] == NO_DISEASE).all():
-        return _take_once(mapped, cells, keys, 1.0, "the same hospital and date above")
+        _take_once(mapped, cells, keys, 1.0, "the same hospital and date above")
+        return
     _prefer(frame, (frame["type"] == "").to_numpy(), keys)
     for _, types in frame[frame["reason"] == ""].groupby("disease", observed=True)["type"]:
         for pair in combinations(sorted(types.unique().tolist(), key=len), 2):
@@ -153,7 +154,6 @@ def _combine_types(mapped: MappedTable, cells: Cells, keys: list[str]) -> None:
         raise FileError(
             mapped.table.name, "negative tests cannot be added over types of a virus. Map `tests`."
         )
-    return None
 
 
 def _take_once(mapped: MappedTable, cells: Cells, keys: list[str], least_share: float, beside: str) -> None:

@@ -206,15 +206,18 @@ class Table:
                 cause = f"the column title {quoted(title)} is not a date. Write dates like 2020-06-14."
                 raise FileError(self.name, cause, self.header_row)
 
+    def title_dates(self, texts: Sequence[str]) -> np.ndarray:
+        try:
+            return self.parse_dates(texts, daily=True)
+        except BadText as bad:
+            cause = f"the column title {quoted(texts[bad.position])} {bad.cause}."
+            raise FileError(self.name, cause, self.header_row) from None
+
     def header_dates(self) -> np.ndarray:
         """The dates of `header.date_columns`."""
         self.refuse_misspelt_dates()
         titles = [date_in_title(self.header.titles[column]) for column in self.header.date_columns]
-        try:
-            dates = self.parse_dates(titles, daily=True)
-        except BadText as bad:
-            cause = f"the column title {quoted(titles[bad.position])} {bad.cause}."
-            raise FileError(self.name, cause, self.header_row) from None
+        dates = self.title_dates(titles)
         repeated = pd.Index(dates).duplicated()
         if repeated.any():
             raise FileError(self.name, f"two columns are for {dates[repeated][0]}.", self.header_row)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import fields
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
@@ -16,26 +17,26 @@ from tests.made_up import KENT, SUSSEX, plain_counts, three_epidemics
 ROOT = Path(__file__).parents[3]
 FOLDERS = [package.rpartition(".")[2] for package in subjects()]
 
-USE_EVERYTHING = """
-import sys
-from pathlib import Path
-from app.declaring import subjects
-from app.web.pages import pages
-from app.exports.export import exports
-from app.worker.jobs import every_handler
-from tests.app.web.access.readers import Installation
-from tests.product import Product
 
-product = Product(Path(sys.argv[1]))
-assert Path(sys.modules["app"].__file__).is_relative_to(Path.cwd())
-product.publish(*product.home.glob("*.csv"))
-product.run("export", "summary", "--state", "DE")
-product.run("report", "--state", "DE", "--out", product.home / "report.html")
-for settings in ({}, {"suppress_below": 5}):
-    browser = Installation(product).browser(**settings)
-    assert all(browser.page(path) for path in pages())
-print(*pages(), *exports(), *(each.kind for each in every_handler()))
-"""
+@pytest.fixture(scope="module")
+def offered_without(tmp_path_factory):
+    """Takes a folder out of a copy of the product, uses the rest on a home, and gives what that offers."""
+    copy = tmp_path_factory.mktemp("copy")
+    shutil.copytree(ROOT / "app", copy / "app")
+    for name in ("assets", "migrations", "indicators", "sim", "tests", "scripts"):
+        (copy / name).symlink_to(ROOT / name)
+    command = [sys.executable, "-m", "tests.app.subjects.using_everything"]
+    environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": ""}
+    with subprocess.Popen(command, cwd=copy, env=environment, stdin=PIPE, stdout=PIPE, text=True) as user:
+
+        def offered(folder, home):
+            aside = (copy / "app/subjects" / folder).rename(copy / "aside")
+            print(home, file=user.stdin, flush=True)
+            said = user.stdout.readline()
+            aside.rename(copy / "app/subjects" / folder)
+            return set(said.split())
+
+        yield offered
 
 
 def test_every_declared_part_exists():
@@ -82,20 +83,11 @@ def test_each_has_the_same_file_names(folder):
         ("season", set()),
     ],
 )
-def test_deleting_a_folder_leaves_a_working_product(product, tmp_path, folder, gone):
-    copy = tmp_path / "copy"
-    shutil.copytree(ROOT / "app", copy / "app")
-    shutil.rmtree(copy / "app/subjects" / folder)
-    for name in ("assets", "migrations", "indicators", "sim", "tests", "scripts"):
-        (copy / name).symlink_to(ROOT / name)
+def test_deleting_a_folder_leaves_a_working_product(product, offered_without, folder, gone):
     product.write("daily.csv", plain_counts(three_epidemics(40)).assign(visits=3, total_visits=90))
     weekly = plain_counts(dict.fromkeys((KENT, SUSSEX), [9, 4, 7, 3, 8] * 8), "new_deaths").iloc[::7]
     product.write("weekly.csv", weekly[weekly["area"] == KENT].assign(admissions=[5, 3, 6, 2, 7, 4]))
-    command = [sys.executable, "-c", USE_EVERYTHING, product.home]
-    offered = subprocess.check_output(
-        command, cwd=copy, env=os.environ | {"PYTHONPATH": str(copy)}, text=True
-    )
     every = {"trajectory", "/visits", "trends", "/hospitals", "capacity", "/transmission", "rt"}
     every |= {"/scenarios", "simulate", "/projection", "projection"}
     every |= {"/wastewater", "wastewater"}
-    assert every - set(offered.split()) == gone
+    assert every - offered_without(folder, product.home) == gone
