@@ -21,10 +21,9 @@ def _schemes(header: Header) -> dict[str, int]:
 
 def _recognises(header: Header) -> bool:
     columns = usual_place_columns(header)
-    names_counties = columns is not None and bool(columns.code or columns.county)
-    has_more = is_dated(header) or header.has("population")
-    is_small = len(header.titles) - len(_schemes(header)) <= 5
-    return names_counties and bool(_schemes(header)) and is_small and not has_more
+    if not (columns and (columns.code or columns.county)) or not (schemes := _schemes(header)):
+        return False
+    return len(header.titles) - len(schemes) <= 5 and not (is_dated(header) or header.has("population"))
 
 
 def _read(table: Table, options: ReadOptions) -> Reading:

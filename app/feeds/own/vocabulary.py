@@ -180,6 +180,7 @@ def is_stratum(label: str) -> bool:
     return bool(_STRATUM.fullmatch(words(label))) or is_virus_type(label)
 
 
+@lru_cache(maxsize=4096)
 def date_field(title: str) -> str | None:
     """The field of a title that dates its row, or that helps to."""
     text = words(title)

@@ -64,7 +64,7 @@ def _cell_text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
-        return np.format_float_positional(value, trim="-")
+        return str(int(value)) if value.is_integer() else np.format_float_positional(value, trim="-")
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     return str(value)

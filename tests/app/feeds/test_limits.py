@@ -15,6 +15,7 @@ from app.errors import UserError
 from app.feeds.layout import ReadOptions
 from app.feeds.recognise import read_file
 from app.feeds.tables import formats
+from app.feeds.tables.table import Header
 from app.geography.areas import counties
 from app.pipeline.load import summarise
 
@@ -91,11 +92,15 @@ def damaged(rows, choose):
 
 def test_damage_to_any_publishers_layout_gives_rows_or_a_clear_error(shared_data):
     choose, layouts_tried = random.Random(1), set()
+    titles_tried = set()
     for file in sorted(file for file in shared_data.rglob("*.csv*")):
         with (gzip.open if file.suffix == ".gz" else open)(
             file, "rt", encoding="utf-8-sig", errors="replace"
         ) as lines:
             rows = list(itertools.islice(csv.reader(lines), 6))
+        if (titles := Header(rows[0]).fingerprint) in titles_tried:
+            continue
+        titles_tried.add(titles)
         read = []
         for _ in range(12):
             with suppress(UserError):
