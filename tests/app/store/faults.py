@@ -14,6 +14,7 @@ import sqlalchemy as sa
 from app.declaring import subjects
 from app.errors import UserError
 from app.feeds import layouts
+from app.report.formats import RENDERERS
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 # Each process would take seconds to import these for itself.
@@ -21,6 +22,10 @@ _CONTEXT.set_forkserver_preload(
     [
         "tests.product",
         "psycopg",
+        "scipy.interpolate",
+        "scipy.ndimage",
+        "sqlalchemy.dialects.postgresql",
+        "sqlalchemy.dialects.sqlite",
         "app.worker.loop",
         *(f"{package}.compute" for package in subjects()),
         *(each.name for each in iter_modules(layouts.__path__, f"{layouts.__name__}.")),
@@ -35,6 +40,16 @@ def killed_after(statement):
     def kill(_connection, _cursor, run, *_):
         if run.startswith(statement):
             os.kill(os.getpid(), signal.SIGKILL)
+
+
+def as_headline(document):
+    """In place of drawing a report, which is most of a run's time."""
+    return document.headline.encode()
+
+
+def killed_while_archiving():
+    RENDERERS.update(dict.fromkeys(RENDERERS, as_headline))
+    killed_after("INSERT INTO report_parts")
 
 
 def killed_half_way_through_a_file():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import sqlalchemy as sa
 
+from app.report.formats import RENDERERS
 from app.store.archive import list_reports
 from app.store.results import published_states
 from app.store.schema import metadata
@@ -56,12 +57,16 @@ def test_a_kill_during_a_load_or_a_refresh_changes_nothing_and_blocks_nothing(pr
     assert last_day(product) == "2020-04-09"
 
 
-def test_a_kill_while_archiving_leaves_no_half_report_and_the_next_run_makes_it(product, store, later):
+def test_a_kill_while_archiving_leaves_no_half_report_and_the_next_run_makes_it(
+    product, store, later, monkeypatch
+):
     product.write("settings.toml", f'state = "DE"\ndatabase_url = "{product.settings.store_url}"')
-    kill(product, "INSERT INTO report_parts", "run")
+    assert faults.start(product, "run", fault=faults.killed_while_archiving)() == KILLED
     assert list_reports(store) == []
     for _ in range(2):
         let_leases_lapse(store)
+    for suffix in RENDERERS:
+        monkeypatch.setitem(RENDERERS, suffix, faults.as_headline)
     product.invoke("run")
     assert {report.state for report in list_reports(store)} == {"10"}
 
