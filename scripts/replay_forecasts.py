@@ -41,8 +41,8 @@ def load_history(store: statepulse.Store, folder: Path) -> None:
 
 
 def replay(store: Store, rounds: pd.DataFrame) -> pd.DataFrame:
-    snapshot = Snapshot(store)
-    histories = {name: History(snapshot, disease) for disease, name in HUB_NAMES.items()}
+    snapshot, asked = Snapshot(store), {target.split()[2] for target in rounds["target"]}
+    histories = {name: History(snapshot, disease) for disease, name in HUB_NAMES.items() if name in asked}
 
     def one(position: str) -> pd.DataFrame | None:
         target, reference, cutoff = rounds.loc[int(position), ["target", "reference_date", "cutoff"]]

@@ -7,6 +7,7 @@ import pytest
 from tests.browsing import browser, page  # noqa: F401
 from tests.product import Product
 from tests.reference import reference_folder
+from tests.threads import pytest_configure  # noqa: F401
 
 
 @pytest.fixture(scope="session")

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from indicators.arrays import Floats, Integers
+from indicators.arrays import Floats, Integers, divide
 from indicators.series import lagged
 
 WEEK = np.timedelta64(7, "D")
@@ -52,14 +51,17 @@ def or_zero(values: Floats) -> Floats:
 def across_places(values: Floats, weights: Floats | float = 1.0) -> Floats:
     """The weighted mean, as one row. NaN where no place has a value."""
     weights = np.where(np.isnan(values), 0, weights)
-    total = weights.sum(axis=-2, keepdims=True)
-    return (or_zero(values) * weights).sum(axis=-2, keepdims=True) / np.where(total > 0, total, np.nan)
+    return divide(
+        (or_zero(values) * weights).sum(axis=-2, keepdims=True), weights.sum(axis=-2, keepdims=True)
+    )
 
 
 def recent_mean(values: Floats, half_life: float, prior: Floats | float = 0.0, worth: float = 0.0) -> Floats:
     """Up to each week, with fading weights. `prior` counts as `worth` weeks."""
+    # Each week counts more than the one before, so running sums serve. From the middle, 26 years do not overflow.
     weeks = values.shape[1]
-    by_age = np.concatenate([np.zeros(weeks - 1), 0.5 ** (np.arange(weeks) / half_life)])
-    fading = sliding_window_view(by_age, weeks)[::-1].copy()
-    total = ~np.isnan(values) @ fading + worth
-    return (or_zero(values) @ fading + worth * prior) / np.where(total > 0, total, np.nan)
+    weight = 2 ** ((np.arange(weeks) - weeks / 2) / half_life)
+    total, known = (
+        np.cumsum(each * weight, axis=1) / weight for each in (or_zero(values), ~np.isnan(values))
+    )
+    return divide(total + worth * prior, known + worth)

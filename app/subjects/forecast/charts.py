@@ -6,7 +6,7 @@ import pandas as pd
 from app.blocks import Band, Chart, Credit, Layer, Line
 from app.blocks.outlook import Outlook
 from app.blocks.palette import INK, SERIES, WARM
-from app.blocks.view import View, remember
+from app.blocks.view import View
 from app.blocks.words import capitalised
 from app.exports.weekly import weekly_rows
 from app.subjects.forecast import words
@@ -61,11 +61,7 @@ def record_chart(view: View, like: pd.DataFrame) -> Chart | None:
 def _chart(view: View, rows: pd.DataFrame, title: str, weeks: int, layers: list[Layer]) -> Chart:
     row = rows.iloc[0]
     target = row["target"]
-    table = remember(
-        view.results.derived.setdefault(view.disease, {}),
-        (weekly_rows, target),
-        lambda: weekly_rows(view, target),
-    )
+    table = view.for_any_day(weekly_rows, target)
     if table is not None:
         own = table[
             (table["area"] == row["area"])

@@ -67,16 +67,8 @@ def departments(
 
 def own_series(inputs: StateInputs, disease: str) -> Iterator[tuple[str, pd.DataFrame]]:
     """Areas × consecutive weeks, as the other subjects have judged them. Daily cases are the projection's."""
-    given = {
-        (each.measure, each.cadence)
-        for each in inputs.observed
-        if each.source in OWN_SOURCES and each.disease == disease
-    }
     for target in TARGETS:
-        if not any(
-            measure.startswith(target[:-1]) and (target != CASES or cadence == "week")
-            for measure, cadence in given
-        ):
+        if not _has_history(inputs, disease, target):
             continue
         rows = weekly_rows(_view(inputs, disease), target)
         if rows is None:
@@ -93,6 +85,19 @@ def own_series(inputs: StateInputs, disease: str) -> Iterator[tuple[str, pd.Data
             columns=range(min(back.max(), _WEEKS_KEPT), -1, -1)
         )
         yield target, weeks.set_axis(last - pd.to_timedelta(weeks.columns, "W"), axis=1)
+
+
+def _has_history(inputs: StateInputs, disease: str, target: str) -> bool:
+    """Whether the department's files span enough weeks to be worth adding up."""
+    days = [
+        data.values.columns
+        for each, data in inputs.observed.items()
+        if (each.source in OWN_SOURCES and each.disease == disease)
+        and each.measure.startswith(target.removesuffix("s"))
+        and (target != CASES or each.cadence == "week")
+    ]
+    ends = [day for each in days for day in (*each[:1], *each[-1:])]
+    return bool(ends) and (max(ends) - min(ends)).days > 7 * (LEAST_WEEKS - 2)
 
 
 def _largest(inputs: StateInputs, weeks: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from app.blocks.view import View, days_of_patience, remember
+from app.blocks.view import View, days_of_patience
 from app.subjects.forecast.rows import CURRENT, FEDERAL, OWN, QUANTILES, TARGETS, VISITS, stacked
 from indicators.forecast.quantiles import chance_below
 
@@ -36,11 +36,7 @@ def _published(view: View) -> pd.DataFrame | None:
 
 def newest(view: View, area: str) -> dict[str, pd.DataFrame]:
     """By target, the four horizons of the area's last forecast, however old. The one to lead with comes first."""
-    return remember(view.once(_by_area), area, lambda: _newest(view, area))
-
-
-def _by_area(_view: View) -> dict[object, Any]:
-    return {}
+    return view.once(_newest, area)
 
 
 def _newest(view: View, area: str) -> dict[str, pd.DataFrame]:

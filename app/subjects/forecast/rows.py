@@ -21,7 +21,7 @@ CURRENT, LIVE, REPLAY, REVISED = "current", "live", "replay", "replay_on_revised
 """Made by the last refresh; kept at the time; made later from what was known then; made later with hindsight."""
 
 FEDERAL, OWN = "forecast", "forecast_own"
-"""The results tables, from CDC's figures and from a department's. The first also names both among the sources."""
+"""The results tables, from CDC's figures and from a department's."""
 
 
 def steps_to(reference: np.datetime64, last: np.datetime64) -> list[int] | None:

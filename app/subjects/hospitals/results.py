@@ -1,14 +1,12 @@
 """Reading hospital results, whose source and cadence can change from one date to the next."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from app.blocks import Credit, Notice, Period
 from app.blocks.flags import FLAG_TEXT
-from app.blocks.view import Series, View, days_of_patience, remember
+from app.blocks.view import Series, View, days_of_patience
 from app.blocks.words import joined, long_date, reporting_part
 from app.feeds.hospitals import ADMISSIONS
 from app.feeds.recognise import sources
@@ -33,19 +31,16 @@ _NO_ROWS = pd.DataFrame(columns=["area"])
 
 def current(view: View, measure: str) -> pd.DataFrame:
     """The last result of every area for which it is not out of date, by area."""
-    return view.once(_CURRENT[measure])
+    return view.once(_current, measure)
 
 
-def _current(measure: str, view: View) -> pd.DataFrame:
+def _current(view: View, measure: str) -> pd.DataFrame:
     waited = view.once(_days_unfilled) if measure == ADMISSIONS else 0
     rows = view.latest(SERIES[measure], view.areas.index) if waited else view.current(SERIES[measure])
     if rows.empty:
         return rows
     patience = rows["cadence"].map({each: days_of_patience(view.settings, each) for each in CADENCE_DAYS})
     return rows[(view.day - rows["date"]).dt.days <= patience + waited]
-
-
-_CURRENT = {measure: partial(_current, measure) for measure in SERIES}
 
 
 def _days_unfilled(view: View) -> int:
@@ -81,11 +76,7 @@ def by_source(view: View, measure: str) -> pd.DataFrame:
 
 def own_history(view: View, measure: str, area: str) -> pd.DataFrame:
     """By date, the rows of the one source that speaks for the area on the day. Empty if none ever has."""
-    return remember(view.once(_histories), (measure, area), lambda: _own_history(view, measure, area))
-
-
-def _histories(_view: View) -> dict[object, Any]:
-    return {}
+    return view.once(_own_history, measure, area)
 
 
 def _own_history(view: View, measure: str, area: str) -> pd.DataFrame:

@@ -34,6 +34,10 @@ def virus(view: View) -> str:
 
 
 def signal(view: View, area: str) -> Signal | None:
+    return view.once(_signal, area)
+
+
+def _signal(view: View, area: str) -> Signal | None:
     if (row := view.latest_row(SERIES, area)) is None:
         return None
     weeks, speaks = weeks_of(view, area), not row["limited_coverage"]

@@ -171,13 +171,12 @@ def test_too_little_history_says_what_to_fetch(product):
 
 @pytest.fixture(scope="module")
 def real(shared_data, tmp_path_factory):
-    product, releases = (
-        Product(tmp_path_factory.mktemp("real")),
-        pd.read_parquet(shared_data / "forecast/vintages.parquet"),
-    )
-    releases[releases["as_of"].between("2025-09-01", "2026-06-01")].to_parquet(
-        product.home / "releases.parquet"
-    )
+    """A season of influenza's releases, and one week's of the other viruses."""
+    product = Product(tmp_path_factory.mktemp("real"))
+    releases = pd.read_parquet(shared_data / "forecast/vintages.parquet")
+    of_season = releases["as_of"].between("2025-09-01", "2026-06-01") & releases["target"].str.contains("flu")
+    of_week = releases["as_of"].between("2026-01-18", "2026-01-24")
+    releases[of_season | of_week].to_parquet(product.home / "releases.parquet")
     product.run("load", product.home / "releases.parquet")
     return product
 
