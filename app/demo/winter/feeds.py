@@ -11,6 +11,7 @@ from app.feeds.hospitals import VOLUNTARY
 from app.geography.areas import full_name, short_names, states, unallocated
 from app.observations import COVID, DISEASES, NO_DISEASE
 from indicators.arrays import Booleans, Floats
+from indicators.hospital_reporting import overlaps
 from indicators.transmission.weekly import ADMISSIONS, VISITS
 from indicators.trends.direction import VISITS_A_RESIDENT
 
@@ -158,8 +159,7 @@ class Feeds:
         )
 
     def _is_voluntary(self, disease: str) -> Booleans:
-        weeks = self._winter.weeks
-        return np.any([(weeks >= first) & (weeks <= last) for first, last in VOLUNTARY[disease]], axis=0)
+        return overlaps(self._winter.weeks.to_numpy(), VOLUNTARY[disease])
 
     def _share_heard(self, disease: str) -> Floats:
         return self._heard[disease] / self._hospitals * self._answering
