@@ -49,7 +49,7 @@ def section(view: View, area: str) -> list[Block]:
     return [Heading("Hospital room", room_sentence(view)), chart] if chart else []
 
 
-TOPICS = [Topic(48, {}, area_blocks=section)]
+TOPICS = [Topic(48, {}, area_blocks=section, chapter="Hospitals")]
 
 
 def _table(view: View, _measure: str) -> pd.DataFrame | None:

@@ -9,6 +9,8 @@ import pytest
 
 from app.blocks import Article, Chart, Credit, Heading, More, Notice, Prose, Table, Tile, Tiles, leaves
 from app.blocks.opening import folded
+from app.blocks.topic import topics
+from app.briefing.area import area_article, area_page
 from app.briefing.summary import changes, criteria_blocks
 from app.subjects.hospitals.article import hospitals_article
 from tests.app.web.access.readers import Installation
@@ -79,6 +81,31 @@ def test_a_page_opens_with_a_sentence_and_a_picture(reader, path):
     first = next(part for part in parts if '"toolbar"' not in part)
     assert '"H1"' in head
     assert '"role": "img"' in first
+
+
+@pytest.mark.parametrize("area", ["10", "10001"])
+@pytest.mark.parametrize("day", ["2020-04-29", "2021-06-01"])
+def test_an_areas_page_holds_all_that_its_article_does(loaded, area, day):
+    def held(article):
+        blocks = [block for block in leaves(article.blocks) if isinstance(block, Chart | Table | Tiles)]
+        return {str(tile) for block in blocks for tile in getattr(block, "tiles", None) or [block.title]}
+
+    view = loaded.view("DE", day)
+    assert held(area_page(view, area)) == held(area_article(view, area)) != set()
+
+
+def test_an_areas_closed_sections_are_made_only_when_opened(loaded, monkeypatch):
+    view, asked = loaded.view("DE", "2020-04-29"), []
+    spied = [
+        replace(topic, area_blocks=lambda *place, own=topic: asked.append(own.chapter) or own.area_blocks(*place))
+        for topic in topics()
+    ]
+    monkeypatch.setattr("app.briefing.area.topics", lambda: spied)
+    sections = {block.title: block for block in area_page(view, "10").blocks if isinstance(block, More)}
+    assert asked == [""]
+    assert any(isinstance(block, Chart) for block in leaves([sections["Hospitals"]]))
+    assert set(asked) == {"", "Hospitals"}
+    assert "Wastewater" not in sections
 
 
 def test_the_navigation_holds_only_what_can_be_shown(reader):
