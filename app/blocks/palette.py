@@ -16,6 +16,8 @@ GREY_PALE = "#eef0f1"
 
 ORANGES = ("#fffaf0", "#fde3b0", "#f9b262", "#df6d20", "#93350a")
 BLUES = ("#dceaf6", "#a8cbe6", "#63a2d2", "#2670ad", "#123f6d")
+GREYS = ("#767d85", GREY, "#cdd1d4")
+"""For past years, the latest first."""
 SERIES = (ACCENT, WARM, "#0b7a6b", "#7a4fa3")
 """For lines that are compared with one another."""
 

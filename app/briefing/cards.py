@@ -3,7 +3,7 @@
 import pandas as pd
 
 from app.blocks import Card, Chart, Key, Layer, Line, chart_legends
-from app.blocks.palette import ACCENT, GREY
+from app.blocks.palette import ACCENT, GREYS
 from app.blocks.place import charts_of
 from app.blocks.signal import Signal
 from app.blocks.topic import topics
@@ -12,7 +12,7 @@ from app.briefing.standing import ARROWS, DIRECTION_WORDS, SIGNALS, Standing, ha
 from app.observations import DISEASES
 from indicators.seasons import years_before
 
-_HALF_YEAR, _PAST_YEARS = 26, 3
+_HALF_YEAR = 26
 _HALF_WEEK = pd.Timedelta(days=3)
 
 
@@ -23,18 +23,11 @@ def season_chart(standing: Standing, signal: Signal) -> Chart:
         end=weekly.index[-1] + pd.Timedelta(weeks=_HALF_YEAR), periods=2 * _HALF_YEAR, freq="7D"
     )
     layers: list[Layer] = []
-    for back in range(_PAST_YEARS, 0, -1):
+    for back in range(len(GREYS), 0, -1):
         past = years_before(weekly, weeks, back)
         if pd.notna(past).any():
-            layers.append(
-                Line(
-                    "A year before" if back == 1 else f"{back} years before",
-                    weeks,
-                    past,
-                    GREY,
-                    "thin",
-                )
-            )
+            name = "A year before" if back == 1 else f"{back} years before"
+            layers.append(Line(name, weeks, past, GREYS[back - 1], "thin"))
     if signal.is_current and signal.key in standing.outlooks:
         layers += standing.outlooks[signal.key].fan()
     recent = weekly[weeks[0] :]

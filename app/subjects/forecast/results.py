@@ -22,16 +22,24 @@ LEAST_SCORED = 12
 """Forecast weeks. Fewer say nothing of coverage."""
 
 
-def published(view: View) -> pd.DataFrame | None:
-    return view.once(_published)
-
-
-def _published(view: View) -> pd.DataFrame | None:
-    rows = stacked([view.results.table(view.disease, name) for name in (FEDERAL, OWN)])
+def published(view: View, area: str | None = None) -> pd.DataFrame | None:
+    """For one area or all."""
+    rows = view.for_any_day(_made, area)
     if rows is None or (rows := rows[rows["last_week"] <= view.day]).empty:
         return None
-    ranges = {name: rows[column] for name, column in RANGES.items()}
-    return rows.assign(observed=rows["observed"].where(rows["date"] <= view.day), **ranges)
+    return rows.assign(observed=rows["observed"].where(rows["date"] <= view.day))
+
+
+def _made(view: View, area: str | None) -> pd.DataFrame | None:
+    if area is not None:
+        rows = view.for_any_day(_made, None)
+        return None if rows is None else rows[rows["area"] == area]
+    rows = stacked([view.results.table(view.disease, name) for name in (FEDERAL, OWN)])
+    return (
+        None
+        if rows is None
+        else rows.assign(**{name: rows[column] for name, column in RANGES.items()}).copy()
+    )
 
 
 def newest(view: View, area: str) -> dict[str, pd.DataFrame]:
@@ -41,8 +49,7 @@ def newest(view: View, area: str) -> dict[str, pd.DataFrame]:
 
 def _newest(view: View, area: str) -> dict[str, pd.DataFrame]:
     """A department's own wins a tie. A target whose data are a week or more behind another's follows it."""
-    rows = published(view)
-    if rows is None or (rows := rows[rows["area"] == area]).empty:
+    if (rows := published(view, area)) is None:
         return {}
     keys = ["target", "last_week", "is_own", rows["kind"] == CURRENT, "reference_date"]
     last = {target: positions for (target, *_), positions in sorted(rows.groupby(keys).indices.items())}
@@ -67,9 +74,9 @@ def chance_of_rise(row: pd.Series | Mapping[str, Any]) -> float:
 
 def earlier(view: View, like: pd.DataFrame) -> pd.DataFrame:
     """The kept forecasts of the same series."""
-    rows = published(view)
+    rows = published(view, like["area"].iloc[0])
     assert rows is not None
-    is_same = [rows[name] == like[name].iloc[0] for name in ("area", "target", "is_own")]
+    is_same = [rows[name] == like[name].iloc[0] for name in ("target", "is_own")]
     return rows[np.all(is_same, axis=0) & (rows["kind"] != CURRENT)]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import timedelta
 
 from app.blocks.flags import flag_labels
 from app.blocks.summary import Criterion, Verdict
@@ -36,7 +37,9 @@ def _windows(view: View, measure: Measure) -> dict[str, _Window]:
     if latest.empty:
         return {}
     days = view.settings.capacity_days
-    rows = by_source(view, measure).dropna(subset="estimate")
+    rows = by_source(view, measure)
+    is_near = rows["date"].between(latest["date"].min() - timedelta(days), latest["date"].max())
+    rows = rows[is_near & rows["estimate"].notna()]
     rows = rows.merge(
         latest[["source", "cadence", "date"]].rename(columns={"date": "end"}).reset_index(),
         on=["area", "source", "cadence"],

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from app.blocks import Credit, Notice, Period
@@ -39,17 +40,19 @@ def _current(view: View, measure: str) -> pd.DataFrame:
     rows = view.latest(SERIES[measure], view.areas.index) if waited else view.current(SERIES[measure])
     if rows.empty:
         return rows
-    patience = rows["cadence"].map({each: days_of_patience(view.settings, each) for each in CADENCE_DAYS})
-    return rows[(view.day - rows["date"]).dt.days <= patience + waited]
+    patience = [days_of_patience(view.settings, each) + waited for each in rows["cadence"].tolist()]
+    is_recent = view.day.to_numpy() - rows["date"].to_numpy() <= np.array(patience, "timedelta64[D]")
+    return rows if is_recent.all() else rows[is_recent]
 
 
 def _days_unfilled(view: View) -> int:
     """While the last weeks of admissions fill, the one before them stays current."""
+    return sum(week <= view.day for week in view.for_any_day(_unfilled_weeks)) * CADENCE_DAYS["week"]
+
+
+def _unfilled_weeks(view: View) -> set[pd.Timestamp]:
     table = view.table(SERIES[ADMISSIONS].table)
-    if table is None:
-        return 0
-    weeks = table.loc[table["most"].isna() & (table["date"] <= view.day), "date"]
-    return weeks.nunique() * CADENCE_DAYS["week"]
+    return set() if table is None else set(table.loc[table["most"].isna(), "date"])
 
 
 def current_row(view: View, measure: str, area: str) -> pd.Series | None:
@@ -79,9 +82,14 @@ def own_history(view: View, measure: str, area: str) -> pd.DataFrame:
     return view.once(_own_history, measure, area)
 
 
-def _own_history(view: View, measure: str, area: str) -> pd.DataFrame:
+def _of_area(view: View, measure: str, area: str) -> pd.DataFrame:
     rows = by_source(view, measure)
-    if rows.empty or (rows := rows[(rows["area"] == area) & (rows["date"] <= view.day)]).empty:
+    return rows[rows["area"] == area]
+
+
+def _own_history(view: View, measure: str, area: str) -> pd.DataFrame:
+    rows = view.for_any_day(_of_area, measure, area)
+    if rows.empty or (rows := rows[rows["date"] <= view.day]).empty:
         return rows
     latest = view.latest_row(SERIES[measure], area)
     # Reports too thin for an estimate are still news, if they are newer than a result that is out of date.

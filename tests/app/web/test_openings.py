@@ -97,7 +97,9 @@ def test_an_areas_page_holds_all_that_its_article_does(loaded, area, day):
 def test_an_areas_closed_sections_are_made_only_when_opened(loaded, monkeypatch):
     view, asked = loaded.view("DE", "2020-04-29"), []
     spied = [
-        replace(topic, area_blocks=lambda *place, own=topic: asked.append(own.chapter) or own.area_blocks(*place))
+        replace(
+            topic, area_blocks=lambda *place, own=topic: asked.append(own.chapter) or own.area_blocks(*place)
+        )
         for topic in topics()
     ]
     monkeypatch.setattr("app.briefing.area.topics", lambda: spied)
