@@ -22,7 +22,7 @@ _ELASTICITY, _REALISED = 0.78, 0.89
 _SHARE_OF_SPREAD = np.array([0.07, 0.08, 0.19, 0.6, 0.06])
 
 # Standard deviations of logarithms.
-_LEVEL, _SEEDS, _IMPORTS, _IMMUNITY, _EFFECTIVENESS, _WEEKLY = 0.08, 1.0, 0.7, 0.4, 0.15, 0.04
+_LEVEL, _SEEDS, _IMPORTS, _IMMUNITY, _EFFECTIVENESS, _WEEKLY = 0.08, 1.0, 1.0, 0.4, 0.15, 0.04
 _REPORTING = 0.08
 """Of a week's count, beyond Poisson noise."""
 _FIRST_KNOT = 4
