@@ -44,3 +44,5 @@ class Signal:
     caution: str = ""
     """One sentence, such as why there is no level or direction."""
     decimals: int = 1
+    wider_area: str = ""
+    """The kind of area whose figures these are, where it is larger than the one that was asked for."""

@@ -13,8 +13,6 @@ from app.briefing import overview
 from app.briefing.cards import card, first_finding
 from app.briefing.changed import what_changed
 from app.briefing.standing import Standing, has_current_data, of_each_disease
-from app.feeds.layouts import nssp
-from app.geography.areas import is_county
 from app.observations import DISEASES
 from app.store.database import Store
 
@@ -62,10 +60,8 @@ def briefing_article(view: View, area: str, store: Store | None = None) -> Artic
     found = standings(view, area)
     current = [each.view for each in found if has_current_data(each.view)]
     lede = "" if area == view.state else f"These figures are for {view.full_name(area)}."
-    if is_county(area) and any(
-        nssp.SOURCE.title in each.credit.source for one in found for each in one.current
-    ):
-        lede += " Its emergency visits are those of its health service area."
+    wider = {each.name.lower(): each.wider_area for one in found for each in one.current if each.wider_area}
+    lede += "".join(f" Its {name} are those of its {kind}." for name, kind in wider.items())
     blocks: list[Block] = [
         *overview.behind_the_calendar(view, found[0].view.day),
         Row([card(each, area) for each in found]),

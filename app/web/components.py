@@ -15,7 +15,7 @@ from app.web.map_figure import map_figure
 from app.web.mount import link_to
 from app.web.url_state import UrlState
 
-_TONE_MARKS: dict[Tone, str] = {"good": "●", "bad": "▲", "warning": "◆", "neutral": "○", "simulated": "◇"}
+_TONE_MARKS: dict[Tone, str] = {"good": "●", "bad": "■", "warning": "◆", "neutral": "○", "simulated": "◇"}
 _ROWS_BEFORE_SCROLLING = 12
 _MOST_WITHOUT_SEARCH = 12
 

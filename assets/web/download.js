@@ -31,7 +31,7 @@ function mapRows(plot) {
 
 function cardRows(card) {
   const table = card.querySelector(".table-frame table");
-  if (table) return [...table.rows].map((row) => [...row.cells].map((cell) => cell.innerText.replace(/^[●▲◆○]\s*/, "").replaceAll("\n", "; ")));
+  if (table) return [...table.rows].map((row) => [...row.cells].map((cell) => cell.innerText.replace(/^[●■◆○]\s*/, "").replaceAll("\n", "; ")));
   const plots = [...card.querySelectorAll(".js-plotly-plot")];
   if (card.querySelector(".map")) return mapRows(plots[0]);
   if (!card.querySelector(".multiples")) return chartRows(plots[0]);

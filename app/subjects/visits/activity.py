@@ -1,5 +1,7 @@
 """Emergency visits as a weekly signal, from counts or from CDC's shares."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from app.blocks import Credit
@@ -7,6 +9,7 @@ from app.blocks.activity import level_rows, with_activity
 from app.blocks.outpatient import is_outpatient
 from app.blocks.signal import Signal
 from app.blocks.view import View
+from app.geography.areas import is_county
 from app.pipeline.frames import week_ends
 from app.subjects.visits.charts import credit_of
 from app.subjects.visits.compute import VISITS
@@ -44,7 +47,8 @@ def published_signal(view: View, area: str) -> Signal | None:
             credit = published_credit(view, series, area, end)
             is_current = not view.is_stale(maps.WEEKLY, end)
             found.append(_signal(weekly.loc[:end], credit, history, is_current=is_current))
-    return max(filter(None, found), key=lambda each: each.is_current, default=None)
+    best = max(filter(None, found), key=lambda each: each.is_current, default=None)
+    return best and replace(best, wider_area="health service area" * is_county(area))
 
 
 def counted_signal(view: View, area: str) -> Signal | None:
