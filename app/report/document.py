@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import takewhile
 
 import pandas as pd
@@ -130,16 +131,19 @@ def _picture(block: Block) -> tuple[str, ...] | None:
 
 
 def _each_picture_once(chapters: Sequence[Chapter]) -> Iterator[Chapter]:
-    seen: set[tuple[str, ...] | None] = set()
+    """Within a chapter, maps of other things or days may well be shaded alike, and their titles tell them apart."""
+    seen: dict[tuple[str, ...], tuple[str, set[str]]] = {}
 
-    def is_new(block: Block) -> bool:
-        key = _picture(block)
-        is_first = key is None or key not in seen
-        seen.add(key)
+    def is_new(chapter: str, block: Block) -> bool:
+        if (key := _picture(block)) is None or not isinstance(block, Chart | Map):
+            return True
+        first_in, titles = seen.setdefault(key, (chapter, set()))
+        is_first = first_in == chapter and block.title not in titles
+        titles.add(block.title)
         return is_first
 
     for chapter in chapters:
-        blocks = _filtered(unfolded(chapter.article.blocks), is_new)
+        blocks = _filtered(unfolded(chapter.article.blocks), partial(is_new, chapter.title))
         if all(isinstance(block, Chart | Map) for block in leaves(blocks)):
             blocks = list(in_pairs(list(leaves(blocks))))
         yield replace(chapter, article=replace(chapter.article, blocks=blocks))

@@ -6,6 +6,7 @@ from typing import Any
 
 from app import blocks
 from app.blocks import Block, Cell, Chart, Credit, Key, chart_legends
+from app.blocks.crediting import credit_text
 from app.blocks.flags import SIMULATED_DATA
 from app.blocks.palette import named_colours
 from app.blocks.view import View
@@ -75,7 +76,7 @@ class _Flattener:
                     chart.unit if chart else "",
                     chart_svg(chart, width, 105) if chart else "",
                     [block.legend] if block.legend else [],
-                    chart.credit if chart else "",
+                    chart.credit if chart else None,
                 )
                 said = {
                     name: getattr(block, name) for name in ("badge", "tone", "lines", "outlook", "caution")
@@ -90,7 +91,8 @@ class _Flattener:
                 ]
                 named = {name: getattr(block, name) for name in ("title", "subtitle", "if_empty")}
                 lists = {name: list(getattr(block, name)) for name in ("columns", "numeric", "groups")}
-                return {"kind": "table", "rows": rows, "credit": str(block.credit or ""), **named, **lists}
+                credit = credit_text(block.credit, self._view)
+                return {"kind": "table", "rows": rows, "credit": credit, **named, **lists}
             case blocks.Row():
                 shares = [2, 1] if block.has_aside else [1] * len(block.blocks)
                 room = width - GUTTER * (len(shares) - 1)
@@ -113,7 +115,7 @@ class _Flattener:
         def credit(column: Sequence[Chart]) -> str:
             sources = dict.fromkeys(chart.credit.source for chart in column)
             ends = filter(None, (chart.credit.through for chart in column))
-            return str(Credit(joined(list(sources)), max(ends, default=None)))
+            return credit_text(Credit(joined(list(sources)), max(ends, default=None)), self._view)
 
         return {
             "kind": "panels",
@@ -136,7 +138,7 @@ class _Flattener:
         }
 
     def _figure(
-        self, title: str, unit: str, svg: str, legends: Sequence[Sequence[Key]], credit: object
+        self, title: str, unit: str, svg: str, legends: Sequence[Sequence[Key]], credit: Credit | None
     ) -> Data:
         return {
             "kind": "figure",
@@ -144,7 +146,7 @@ class _Flattener:
             "unit": unit,
             "svg": svg,
             "legends": _legends(legends),
-            "credit": str(credit),
+            "credit": credit_text(credit, self._view),
         }
 
     def _map(self, block: blocks.Map, width: float) -> str:
