@@ -1,15 +1,12 @@
 """A projection in the hubverse layout for model output."""
 
-import io
-
 import numpy as np
 import pandas as pd
-from flask import Blueprint, Response, send_file
+from flask import Blueprint, Response
 
-from app.errors import UserError
-from app.exports.formats import WRITERS
 from app.subjects.projection.method import LEVELS, quantiles
 from app.subjects.projection.stored import Projection, read_projection
+from app.subjects.scenarios.export import as_download, refusing_as_not_found
 from app.web.site import current_site
 
 MODEL_ID = "StatePulse-simulated"
@@ -41,10 +38,7 @@ routes = Blueprint("projection", __name__)
 
 
 @routes.get("/projection/<digest>.csv")
+@refusing_as_not_found()
 def hubverse(digest: str) -> Response:
-    try:
-        projection = read_projection(current_site().store, digest)
-    except UserError as error:
-        return Response(str(error), 404, mimetype="text/plain")
-    content = io.BytesIO(WRITERS["csv"](hubverse_table(projection)))
-    return send_file(content, as_attachment=True, download_name=f"{projection.day:%Y-%m-%d}-{MODEL_ID}.csv")
+    projection = read_projection(current_site().store, digest)
+    return as_download(hubverse_table(projection), f"{projection.day:%Y-%m-%d}-{MODEL_ID}")

@@ -27,9 +27,10 @@ from app.subjects.projection.names import AS_NOW, MOST_SCENARIOS, PROJECTION
 from app.subjects.projection.start import starting_point
 from app.subjects.projection.stored import list_projections, origin_of, read_projection
 from app.subjects.projection.words import trust_blocks
+from app.subjects.scenarios.following import job_line
 from app.web.access import changes, may_change, name_change
 from app.web.access.reader import WITH_KEY, current_reader
-from app.web.components import attributes, card, card_head, control, draw, draw_article, field
+from app.web.components import card, card_head, control, draw, draw_article, field
 from app.web.mount import link_to
 from app.web.page import needs_results
 from app.web.pages.offering import Alternative, is_first, links_from
@@ -142,17 +143,6 @@ def _starter(url: UrlState, view: View) -> list[Any]:
     ]
 
 
-def _standing(url: UrlState, job: Job) -> Any:
-    if notice := _outcome(url, job):
-        return draw(notice, url)
-    bar = html.Progress(
-        value=str(job.progress), max="1", **attributes(aria_label="Progress of the projection")
-    )
-    return html.Ul(
-        html.Li([html.Span(job.message or "Waiting for its turn"), bar]), className="scenario-jobs"
-    )
-
-
 def _outcome(url: UrlState, job: Job) -> Notice | None:
     if job.status == "done":
         return Notice("Done", "The projection is shown above.", "good")
@@ -222,7 +212,8 @@ def _add_callbacks(app: Dash) -> None:
                 "url", {"search": f"?{urlencode(url.query | {'run': job.result['digest'][:_KEY_LENGTH]})}"}
             )
         ended = job.status not in OPEN
-        return _standing(url, job), ended, ended
+        notice = _outcome(url, job)
+        return draw(notice, url) if notice else job_line(job, "the projection"), ended, ended
 
 
 def _job(asked: dict[str, Any]) -> Job | None:

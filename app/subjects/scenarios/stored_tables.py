@@ -57,8 +57,8 @@ def _daily(
         for position, (by, age) in enumerate(curves)
     }
     table = pd.concat(parts, names=["measure", "age", "part"]).set_axis(["mean", *names.QUANTILES], axis=1)
-    # Few distinct values pack small. The mean keeps a decimal, as it is often under one person a day.
-    rounded = table.round(dict.fromkeys(names.QUANTILES, 0) | {"mean": 1}).astype(np.float32)
+    # Few distinct values pack small. The mean is often under one person a day, and is summed to totals.
+    rounded = table.round(dict.fromkeys(names.QUANTILES, 0) | {"mean": 3}).astype(np.float32)
     rows = table.index
     keys = {
         name: pd.Categorical.from_codes(codes, values)

@@ -25,7 +25,7 @@ from app.subjects.season.request import (
     Request,
     built_in_scenarios,
     filed_under,
-    listed_scenarios,
+    own_scenarios,
     season_version,
 )
 from app.subjects.season.stored import Results, read_fit, results_on
@@ -147,8 +147,8 @@ def _keep(
         replicates=sets,
         made_at=now(),
     )
-    listed = [filed_under(disease, each) for each in (None, *listed_scenarios(request.store).values())]
-    add_run(request.store, run, tables, listed)
+    listed = request.usual_scenarios | own_scenarios(request.store)
+    add_run(request.store, run, tables, [filed_under(disease, each) for each in (None, *listed.values())])
     return run
 
 

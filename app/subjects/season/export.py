@@ -1,16 +1,15 @@
 """The season's figures, unrounded, for the command line, Python and downloads."""
 
-import io
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from flask import Blueprint, Response, request, send_file
+from flask import Blueprint, Response, request
 
 from app.errors import UserError
-from app.exports.formats import WRITERS
 from app.geography.areas import states
 from app.observations import SIMULATED, STATE_LEVEL
+from app.subjects.scenarios.export import as_download, refusing_as_not_found
 from app.subjects.season.names import AGE, COLUMNS, SUMMARY, WEEKLY
 from app.web.site import current_site
 from app.web.url_state import url_state
@@ -47,24 +46,21 @@ def summary_table(
 
 
 @routes.get("/download/season/<table>.csv")
+@refusing_as_not_found()
 def download(table: str) -> Response:
     """Takes the page's own query."""
     from app.subjects.season.selection import Selection
 
     url = url_state(current_site(), request.query_string.decode(errors="replace"))
-    try:
-        if url.problems or table not in (SUMMARY, WEEKLY):
-            raise UserError("There is no such table, state, disease or date.")
-        if (results := Selection(url).results) is None:
-            raise UserError(f"That season has not been fitted for {states()[url.state].name}.")
-        rows = stacked(results, table)
-    except UserError as error:
-        return Response(str(error), 404, mimetype="text/plain")
+    if url.problems or table not in (SUMMARY, WEEKLY):
+        raise UserError("There is no such table, state, disease or date.")
+    if (results := Selection(url).results) is None:
+        raise UserError(f"That season has not been fitted for {states()[url.state].name}.")
+    rows = stacked(results, table)
     labels = {
         "fitted_through": results.through,
         "coverage": results.fitted.request["coverage"],
         SIMULATED: True,
     }
-    content = WRITERS["csv"](rows.round(dict.fromkeys(rows.select_dtypes(float), 2)).assign(**labels))
-    name = f"{states()[url.state].postal.lower()}-{url.disease}-season-{table}-{SIMULATED}.csv"
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+    name = f"{states()[url.state].postal.lower()}-{url.disease}-season-{table}-{SIMULATED}"
+    return as_download(rows.round(dict.fromkeys(rows.select_dtypes(float), 2)).assign(**labels), name)

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from app.errors import UserError
 from app.subjects.scenarios.controls.form import Field, bound_message, parse, text_of
+from app.subjects.season.names import PUSH, PUSH_NAME
 from app.subjects.season.request import built_in_scenarios
 from app.subjects.season.words import title_of
 from sim.season import AGE_GROUPS, SeasonScenario
@@ -54,7 +55,8 @@ def texts_of(key: str, scenario: SeasonScenario) -> dict[str, str]:
         value = (holder if isinstance(holder, dict) else next(iter(holder), {})).get(name)
         return "" if value is None else ", ".join(value) if field is AGES else text_of(value, field.kind)
 
-    name = f"My {title_of(scenario).lower()}" if key in built_in_scenarios() else scenario.name
+    is_copy = key in (*built_in_scenarios(), PUSH)
+    name = f"My {title_of(scenario).lower().removeprefix('a ')}" if is_copy else scenario.name
     return {each: name if field is NAME else text(field) for each, field in FIELDS.items()}
 
 
@@ -82,7 +84,7 @@ def check(texts: Mapping[str, str | None]) -> tuple[SeasonScenario | None, dict[
 
 def _name(text: str) -> str:
     taken = {name.casefold() for key, each in built_in_scenarios().items() for name in (key, title_of(each))}
-    if text.casefold() in taken:
+    if text.casefold() in {*taken, PUSH_NAME.casefold()}:
         raise UserError("That is the name of a built-in scenario. Choose another.")
     return str(parse(text, "name"))
 

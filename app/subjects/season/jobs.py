@@ -20,13 +20,14 @@ log = logging.getLogger(__name__)
 
 def _run(work: Work) -> None:
     from app.subjects.season.compute import run_season
-    from app.subjects.season.request import Request, find_scenario
+    from app.subjects.season.request import Request
 
     asked = work.job.request
     day = date.fromisoformat(asked["day"])
     view = view_to_fit(work.store, work.settings, asked["state"], asked["disease"], day, log.info)
-    scenarios = filter(None, (find_scenario(work.store, key) for key in asked["scenarios"]))
-    run_season(Request(work.store, view), scenarios, progress=work.report, early_answers=True)
+    request = Request(work.store, view)
+    scenarios = filter(None, map(request.find_scenario, asked["scenarios"]))
+    run_season(request, scenarios, progress=work.report, early_answers=True)
 
 
 def _warm_up(settings: Settings) -> None:
@@ -41,16 +42,16 @@ def _warm_up(settings: Settings) -> None:
 
 
 def _for_report(work: Work, view: View) -> list[Block]:
-    """Saved scenarios are run for the page, and the built-in ones printed."""
+    """Saved scenarios are run for the page, and the usual ones printed."""
     if weeks_to_fit(view) is None:
         return []
     from app.subjects.season.article import report_blocks
     from app.subjects.season.compute import run_season
-    from app.subjects.season.request import MOST_SCENARIOS, Request, built_in_scenarios, listed_scenarios
+    from app.subjects.season.request import MOST_SCENARIOS, Request, built_in_scenarios, own_scenarios
 
-    request, built_in = Request(work.store, view), built_in_scenarios()
-    results = run_season(request, built_in.values())
-    for scenario in list(listed_scenarios(work.store).values())[len(built_in) : MOST_SCENARIOS]:
+    request = Request(work.store, view)
+    results = run_season(request, request.usual_scenarios.values())
+    for scenario in list(own_scenarios(work.store).values())[: MOST_SCENARIOS - len(built_in_scenarios())]:
         with suppress(UserError):  # its dates are of another season, as its page says
             run_season(request, [scenario])
     return report_blocks(results)

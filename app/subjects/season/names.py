@@ -1,6 +1,8 @@
 """The tables of a stored fit and of a scenario's run on it. Figures are people, and ranges hold 90% of the sets."""
 
 AS_NOW, USUAL_POLICY = "as-now", "more-vaccine"
+PUSH, PUSH_NAME = "vaccine-push", "A vaccination push"
+"""Its key and name. It starts where the data end, so it is made for each fit, and is in no file."""
 POLICY, MODE, EDITING = "policy", "mode", "edit"
 """The URL has the scenario shown as `policy`, and `mode=edit` while the editor is open."""
 

@@ -3,25 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
-from dash.exceptions import PreventUpdate
+from dash import ALL, Dash, dcc, html
 
-from app.blocks.view import View
-from app.errors import UserError
-from app.geography.areas import full_name, states
+from app.geography.areas import states
 from app.observations import COVID, DISEASES
-from app.store.simulations import unsave_scenario
+from app.subjects.scenarios.following import Runs, add_editor_callbacks, add_run_callbacks
+from app.subjects.scenarios.names import SEASON
 from app.subjects.scenarios.page import PAGE as STUDY
 from app.subjects.scenarios.page import STUDY_PARAMETERS
-from app.subjects.season.names import POLICY, USUAL_POLICY
-from app.subjects.season.weeks import weeks_to_fit
-from app.web.access import changes, name_change
+from app.subjects.season.names import POLICY, PUSH, USUAL_POLICY
+from app.subjects.season.weeks import Weeks, weeks_to_fit
 from app.web.components import attributes
-from app.web.mount import link_to
-from app.web.site import current_site
-from app.web.url_state import UrlState, url_state
-
-_SEARCH = State("url", "search")
+from app.web.url_state import UrlState
 
 
 def _shows_study(url: UrlState) -> bool:
@@ -44,125 +37,52 @@ def _tabs(url: UrlState, *, shows_study: bool) -> html.Div:
     def tab(label: str, href: str, is_shown: bool) -> Any:
         return html.B(label, **attributes(aria_current="true")) if is_shown else dcc.Link(label, href=href)
 
-    season = _season_href(url) or url.href(STUDY.path, policy=USUAL_POLICY)
+    disease, _ = _fittable(url) or (url.disease, None)
+    season = url.href(STUDY.path, disease=disease, policy=USUAL_POLICY)
     study = url.href(STUDY.path, disease=COVID, baseline="ni")
     tabs = [tab("This season", season, not shows_study), tab("The 2020 COVID-19 study", study, shows_study)]
     return html.Div(tabs, className="scenario-tabs")
 
 
-def _season_href(url: UrlState) -> str | None:
-    """For the virus that was chosen if its season can be fitted, or else for the first that can, influenza leading."""
-
-    def view_of(disease: str) -> View | None:
-        return url.site.view(url.state, url.published, disease, url.view.chosen_day if url.view else None)
-
+def _fittable(url: UrlState) -> tuple[str, Weeks] | None:
+    """The virus that was chosen if its season can be fitted, or else the first that can, influenza leading."""
     chosen = [url.disease] if "disease" in url.query else []
-    fitted = (each for each in (*chosen, "influenza", *DISEASES) if weeks_to_fit(view_of(each)))
-    disease = next(fitted, None)
-    return disease and url.href(STUDY.path, disease=disease, policy=USUAL_POLICY)
+    day = url.view.chosen_day if url.view else None
+    for disease in (*chosen, "influenza", *DISEASES):
+        if weeks := weeks_to_fit(url.site.view(url.state, url.published, disease, day)):
+            return disease, weeks
+    return None
 
 
 def _invitation(url: UrlState) -> tuple[str, str] | None:
-    href = STUDY.is_offered(url) and _season_href(url)
-    return ("See what a vaccination push would avert", href) if href else None
-
-
-def _selection(search: str) -> Any:
-    from app.subjects.season.selection import Selection
-
-    return Selection(url_state(current_site(), search))
-
-
-def _name(selection: Any, scenario: str) -> None:
-    name_change(f"{full_name(selection.url.state)}, {DISEASES[selection.url.disease]}: {scenario}")
-
-
-def _submit(clicks: int | None, _texts: list[str], search: str) -> tuple[Any, Any, Any, Any]:
-    from app.subjects.scenarios.controls.editor import refusal, to_correct
-    from app.subjects.season import form
-    from app.subjects.season.compute import require_in_season
-    from app.subjects.season.request import add_scenario
-
-    if not clicks:  # Dash also calls this when the form appears, since one output is outside the page
-        raise PreventUpdate
-    selection = _selection(search)
-    store, fields = selection.url.site.store, [each["id"]["season_problem"] for each in ctx.outputs_list[3]]
-    scenario, problems = form.check(
-        {each["id"]["season_field"]: each.get("value") for each in ctx.states_list[0]}
+    if not (STUDY.is_offered(url) and (fittable := _fittable(url))):
+        return None
+    disease, weeks = fittable
+    text, policy = (
+        ("See what a vaccination push would avert", PUSH)
+        if weeks.is_under_way
+        else ("See what more vaccination would have averted", USUAL_POLICY)
     )
-    beside = [problems.get(key, "") for key in fields]
-    try:
-        if ctx.triggered_id == "season-unsave":
-            _name(selection, selection.scenario.name)
-            unsave_scenario(store, selection.key)
-            return no_update, no_update, html.P("Not saved.", className="empty"), beside
-        if scenario is None:
-            return no_update, no_update, to_correct([form.FIELDS[key].label for key in problems]), beside
-        if selection.request is None:
-            raise UserError("This season's admissions are no longer published.")
-        require_in_season(selection.request, scenario)
-        _name(selection, scenario.name)
-        is_saved = ctx.triggered_id == "season-save"
-        key = add_scenario(store, scenario, save=is_saved)
-        kept = selection.href(policy=key, open=selection.url.query.get("open")).removeprefix(
-            link_to(STUDY.path)
-        )
-        _selection(kept).run()
-    except UserError as error:
-        return no_update, no_update, refusal(error), beside
-    if key != selection.key:
-        return kept, no_update, no_update, beside
-    return no_update, "", html.P("Saved.", className="empty") if is_saved else None, beside
+    return text, url.href(STUDY.path, disease=disease, policy=policy)
+
+
+def _runs(url: UrlState) -> Runs:
+    from app.subjects.season.layout import SeasonRuns
+
+    return SeasonRuns(url)
+
+
+def _submit(url: UrlState, button: str) -> tuple[Any, Any, Any, Any]:
+    from app.subjects.season.editor import submit
+
+    return submit(url, button)
 
 
 def _add_callbacks(app: Dash) -> None:
     assert STUDY.add_callbacks is not None
     STUDY.add_callbacks(app)
-    outputs = {
-        "answer": Output("season-answer", "children"),
-        "results": Output("season-results", "children"),
-        "drawn": Output("season-drawn", "data"),
-        "status": Output("season-status", "children"),
-        "hide_run": Output("season-run", "hidden"),
-        "last_tick": Output("season-poll", "max_intervals"),
-    }
-    inputs = [Input("season-poll", "n_intervals"), Input("season-acted", "data")]
-    acted = Output("season-acted", "data", allow_duplicate=True)
-
-    @app.callback(
-        output=outputs, inputs=[*inputs, State("season-drawn", "data"), _SEARCH], prevent_initial_call=True
-    )
-    def follow(ticks: int | None, refusal: str | None, drawn: list[str], search: str) -> dict[str, Any]:
-        from app.subjects.season import layout
-
-        return layout.follow(_selection(search), drawn, refusal, ticks or 0)
-
-    @app.callback(acted, Input("season-run", "n_clicks"), _SEARCH, prevent_initial_call=True)
-    @changes("Ran the season's scenarios")
-    def run(_clicks: int, search: str) -> str:
-        selection = _selection(search)
-        _name(selection, selection.scenario.name)
-        try:
-            selection.run()
-        except UserError as error:
-            return str(error)
-        return ""
-
-    for button, action in (
-        ("season-try", "Ran a scenario"),
-        ("season-save", "Saved a scenario"),
-        ("season-unsave", "Removed a saved scenario"),
-    ):
-        app.callback(
-            Output("url", "search", allow_duplicate=True),
-            Output("season-acted", "data", allow_duplicate=True),
-            Output("season-said", "children", allow_duplicate=True),
-            Output({"season_problem": ALL}, "children", allow_duplicate=True),
-            Input(button, "n_clicks"),
-            State({"season_field": ALL}, "value"),
-            _SEARCH,
-            prevent_initial_call=True,
-        )(changes(action)(_submit))
+    add_run_callbacks(app, SEASON, _runs, "the season's scenarios")
+    add_editor_callbacks(app, SEASON, [{"season_field": ALL}], ({"season_problem": ALL}, "children"), _submit)
 
 
 # With the same path and a later place, it stands in for the study's own page.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from app.subjects.scenarios.names import SEASON
 from app.subjects.scenarios.request import LARGEST_SEED, digest_of, simulator_version
 from app.subjects.scenarios.simulator.files import SEASON_SCENARIOS, load_season_preset, load_season_scenario
 from app.subjects.season.coverage import Coverage, coverage_of
-from app.subjects.season.names import AS_NOW, FIT
+from app.subjects.season.names import AS_NOW, FIT, PUSH, PUSH_NAME, USUAL_POLICY
 from app.subjects.season.weeks import Weeks, weeks_to_fit, why_not
 from sim.season import Preset, SeasonScenario
 
@@ -78,6 +79,23 @@ class Request:
         scale = latest.scale.get(disease, 1.0) if latest else 1.0
         return {"stay_days": float(self.view.settings.stay_days[disease]), "scale": round(scale, 2)}
 
+    @cached_property
+    def usual_scenarios(self) -> dict[str, SeasonScenario]:
+        """By key: the built-in ones and, while the season lasts, the share of more vaccination that is still open."""
+        if not self.weeks.is_under_way:
+            return built_in_scenarios()
+        more = built_in_scenarios()[USUAL_POLICY].vaccination
+        push = SeasonScenario(
+            name=PUSH_NAME,
+            description=f"{more.scale - 1:.0%} more doses than usual are given, from the day after the data end",
+            vaccination=more.model_copy(update={"start": self.weeks.through.date() + timedelta(days=1)}),
+        )
+        return built_in_scenarios() | {PUSH: push}
+
+    def find_scenario(self, key: str) -> SeasonScenario | None:
+        definition = read_scenario(self.store, key, SEASON) if is_key(key) else None
+        return _read(definition) if definition else self.usual_scenarios.get(key)
+
     def run_digest(self, scenario: SeasonScenario) -> str:
         return digest_of([self.fit_digest, self.beds, filed_under(self.view.disease, scenario)])
 
@@ -106,14 +124,9 @@ def built_in_scenarios() -> dict[str, SeasonScenario]:
     return {name: load_season_scenario(name) for name in SEASON_SCENARIOS}
 
 
-def listed_scenarios(store: Store) -> dict[str, SeasonScenario]:
-    """By key: the built-in ones, then the saved ones."""
-    return built_in_scenarios() | {key: _read(each) for key, each in saved_scenarios(store, SEASON).items()}
-
-
-def find_scenario(store: Store, key: str) -> SeasonScenario | None:
-    definition = read_scenario(store, key, SEASON) if is_key(key) else None
-    return _read(definition) if definition else built_in_scenarios().get(key)
+def own_scenarios(store: Store) -> dict[str, SeasonScenario]:
+    """The saved ones, by key."""
+    return {key: _read(each) for key, each in saved_scenarios(store, SEASON).items()}
 
 
 def _read(definition: dict[str, Any]) -> SeasonScenario:
@@ -133,7 +146,7 @@ def named_scenarios(store: Store, names: Iterable[str]) -> list[SeasonScenario]:
     names = list(dict.fromkeys(names)) or list(SEASON_SCENARIOS)
     if len(names) > MOST_SCENARIOS:
         raise UserError(f"Give at most {MOST_SCENARIOS} scenarios, not {len(names)}.")
-    listed = {each.name: each for each in listed_scenarios(store).values()}
+    listed = {each.name: each for each in (built_in_scenarios() | own_scenarios(store)).values()}
     if unknown := [name for name in names if name not in listed and not Path(name).exists()]:
         raise UserError(
             f"There is no scenario {unknown[0]!r}. Give a TOML file or one of {', '.join(listed)}."

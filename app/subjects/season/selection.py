@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from app.errors import UserError
+from app.geography.areas import full_name
+from app.observations import DISEASES
 from app.store.jobs import ENDED, OPEN, Job, find_job, submit
 from app.subjects.scenarios.controls.selection import PATH
 from app.subjects.scenarios.names import SEASON
 from app.subjects.season.compute import require_in_season
 from app.subjects.season.names import MODE, POLICY, USUAL_POLICY
-from app.subjects.season.request import Request, built_in_scenarios, find_scenario, listed_scenarios
+from app.subjects.season.request import Request, built_in_scenarios, own_scenarios
 from app.subjects.season.stored import Results, latest_results
 from app.subjects.season.weeks import weeks_to_fit
 from app.web.url_state import UrlState
@@ -27,7 +29,7 @@ class Selection:
 
     @cached_property
     def _asked(self) -> SeasonScenario | None:
-        return find_scenario(self.url.site.store, self.url.query.get(POLICY, USUAL_POLICY))
+        return self.request.find_scenario(self.url.query.get(POLICY, USUAL_POLICY)) if self.request else None
 
     @property
     def is_unknown(self) -> bool:
@@ -43,7 +45,11 @@ class Selection:
 
     @cached_property
     def offered(self) -> dict[str, SeasonScenario]:
-        return listed_scenarios(self.url.site.store) | {self.key: self.scenario}
+        usual = self.request.usual_scenarios if self.request else {}
+        return usual | own_scenarios(self.url.site.store) | {self.key: self.scenario}
+
+    def named(self, scenario: SeasonScenario) -> str:
+        return f"{full_name(self.url.state)}, {DISEASES[self.url.disease]}: {scenario.name}"
 
     @cached_property
     def job(self) -> Job | None:
@@ -85,12 +91,13 @@ class Selection:
             submit(self.url.site.store, SEASON, self._job_request(self.request), rerun=ENDED)
 
     def _job_request(self, request: Request) -> dict[str, object]:
-        """The chosen scenario goes first. The built-in ones that are stored already cost nothing."""
+        """A scenario of one's own goes first. The usual ones that are stored already cost nothing."""
+        usual = request.usual_scenarios
         return {
             "state": self.url.state,
             "disease": self.url.disease,
             "day": f"{request.view.day:%F}",
-            "scenarios": [*([] if self.key in built_in_scenarios() else [self.key]), *built_in_scenarios()],
+            "scenarios": [*([] if self.key in usual else [self.key]), *usual],
             "digest": [request.fit_digest, request.beds],
         }
 

@@ -44,6 +44,11 @@ class Weeks:
     def through(self) -> pd.Timestamp:
         return self.admissions.index[-1]
 
+    @property
+    def is_under_way(self) -> bool:
+        """Whether a dose given now could still matter. The model ends with May."""
+        return self.through < pd.Timestamp(self.season + 1, 4, 1)
+
 
 def weeks_to_fit(view: View | None) -> Weeks | None:
     found = view and view.once(_weeks)

@@ -20,17 +20,9 @@ _KEEPING = (
 
 def editor(key: str, request: Request, *, is_saved: bool) -> Any:
     texts, steps = form.texts_of(key, request)
-    buttons = [
-        html.Button("Run", id="scenario-try", className="action", type="button"),
-        html.Button("Save", id="scenario-save", className="action quiet", type="button"),
-        html.Button(
-            "Remove from the lists", id="scenario-unsave", className="link-button", hidden=not is_saved
-        ),
-    ]
-    said = html.Div(whether_saved(is_saved), id="scenario-said", role="status")
     return card(
         card_head("Edit a scenario", _KEEPING),
-        html.Div([html.Div(buttons, className="actions"), said], className="scenario-buttons"),
+        buttons("scenario", "Save", is_saved=is_saved),
         field_inputs(form.BASICS, texts),
         *(_policy(policy, steps[policy]) for policy in POLICY_LABELS),
         *(
@@ -40,6 +32,22 @@ def editor(key: str, request: Request, *, is_saved: bool) -> Any:
         html.P(form.LIMITS, className="empty"),
         class_name="scenario-editor",
     )
+
+
+def buttons(owner: str, save_label: str, *, is_saved: bool) -> html.Div:
+    row = [
+        html.Button("Run", id=f"{owner}-try", className="action"),
+        html.Button(save_label, id=f"{owner}-save", className="action quiet"),
+        html.Button(
+            "Remove from the lists", id=f"{owner}-unsave", className="link-button", hidden=not is_saved
+        ),
+    ]
+    said = html.Div(whether_saved(is_saved), id=f"{owner}-said", role="status")
+    return html.Div([html.Div(row, className="actions"), said], className="scenario-buttons")
+
+
+def beside(form_card: Any, page: list[Any]) -> list[html.Div]:
+    return [html.Div([form_card, html.Div(page, className="scenario-stack")], className="scenario-editing")]
 
 
 def _text_box(identity: dict[str, Any], text: str, kind: form.Kind) -> dcc.Input:

@@ -10,9 +10,8 @@ from app.geography.areas import counties_of, states
 from app.observations import COVID
 from app.subjects.scenarios.catalogue import listed_scenarios
 from app.subjects.scenarios.compared import area_name, distinct_titles
-from app.subjects.scenarios.controls import results
-from app.subjects.scenarios.controls.actions import is_saved
-from app.subjects.scenarios.controls.editor import editor
+from app.subjects.scenarios.controls.editor import beside, editor
+from app.subjects.scenarios.controls.results import StudyRuns
 from app.subjects.scenarios.controls.selection import ALL, EDIT, NONE, SHOW, Selection
 from app.subjects.scenarios.page import STUDY_PARAMETERS
 from app.subjects.scenarios.request import Request
@@ -21,7 +20,6 @@ from app.web.access import may_change
 from app.web.components import control, draw, draw_article, field
 from app.web.url_state import UrlState
 
-_POLL_MS = 300
 _SLOT_LABELS = {
     "baseline": "Baseline",
     "second": "Second scenario",
@@ -35,26 +33,21 @@ def render(url: UrlState) -> list[Any]:
         lede = "The simulator's built-in population covers the 50 states and DC."
         article = Article(f"{states()[url.state].name} cannot be simulated.", lede)
         return draw_article(article, url, [html.Div(_state_picker(url), className="toolbar")])
-    selection = Selection(url)
-    answer, drawn = results.answer_and_results(selection)
+    runs = StudyRuns(url)
+    selection, (answer, status, results, unseen) = runs.selection, runs.parts()
     unknown = Notice(
         "A scenario in this link is not known here",
         "It is left out. The link may be from another installation.",
     )
     edited = selection.edited
-    head = [
-        *([draw(unknown, url)] if selection.has_unknown else []),
-        html.Div(answer, id="scenario-answer"),
-    ]
+    head = [*([draw(unknown, url)] if selection.has_unknown else []), answer]
     if url.disease not in {COVID, *(each.disease for each in selection.requests.values())}:
         head.append(dcc.Store(id="scenario-elsewhere", data=STUDY_PARAMETERS))
-    body = [*_runs(selection), html.Div(drawn, id="scenario-results", className="scenario-stack")]
+    body = [status, _actions(runs), results, *unseen]
     if not (edited and may_change()):
         return [*head, *([] if edited else _pickers(selection)), *body]
-    form = editor(edited, _as_opened(selection, edited), is_saved=is_saved(selection))
-    return [
-        html.Div([form, html.Div([*head, *body], className="scenario-stack")], className="scenario-editing")
-    ]
+    form = editor(edited, _as_opened(selection, edited), is_saved=selection.is_saved())
+    return beside(form, [*head, *body])
 
 
 def _as_opened(selection: Selection, key: str) -> Request:
@@ -102,14 +95,10 @@ def _pickers(selection: Selection) -> list[Any]:
     return [html.Div([*slots, *others], className="toolbar scenario-pickers")]
 
 
-def _runs(selection: Selection) -> list[Any]:
-    is_running, edited = selection.is_running, selection.edited
-    offers_run = may_change() and results.can_run(selection)
+def _actions(runs: StudyRuns) -> html.Div:
+    selection, edited = runs.selection, runs.selection.edited
     buttons = [
-        html.Button("Run what is missing", id="scenario-run", className="action", hidden=not offers_run),
-        html.Button(
-            "Cancel", id="scenario-cancel", className="action quiet", hidden=not (may_change() and is_running)
-        ),
+        *runs.buttons("Run what is missing"),
         html.Button("Copy a link to this view", id="scenario-share", className="link-button"),
         html.Span(id="scenario-shared", role="status", className="empty"),
     ]
@@ -123,10 +112,4 @@ def _runs(selection: Selection) -> list[Any]:
     else:
         label = f"Show all {len(STUDY_SCENARIOS)} of the study's scenarios"
         buttons.append(dcc.Link(label, href=selection.href(**{SHOW: ALL})))
-    return [
-        html.Div(results.status(selection), id="scenario-status", className="scenario-stack"),
-        html.Div(buttons, className="actions"),
-        dcc.Store(id="scenario-drawn", data=results.drawn_from(selection)),
-        dcc.Store(id="scenario-acted"),
-        dcc.Interval(id="scenario-poll", interval=_POLL_MS, max_intervals=int(is_running)),
-    ]
+    return html.Div(buttons, className="actions")

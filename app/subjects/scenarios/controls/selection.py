@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+from app.store.simulations import saved_scenarios
 from app.store.snapshot import Snapshot
 from app.subjects.scenarios.catalogue import find_scenario
 from app.subjects.scenarios.compared import Comparison, compare, distinct_titles
@@ -71,9 +72,8 @@ class Selection:
     def standings(self) -> list[Progress]:
         return [progress_of(self.facts, key, request) for key, request in self.requests.items()]
 
-    @property
-    def is_running(self) -> bool:
-        return any(each.is_running for each in self.standings)
+    def is_saved(self) -> bool:
+        return self.edited in saved_scenarios(self.url.site.store)
 
     def comparison(self) -> Comparison | None:
         url = self.url

@@ -1,5 +1,7 @@
 """The built-in Census facts that a state's synthetic population is made from."""
 
+from functools import cache
+
 import pandas as pd
 
 from app.errors import UserError
@@ -19,12 +21,19 @@ def built_in_census(state: str) -> Census:
     if found.is_territory:
         raise UserError(f"{found.name} cannot be simulated: the built-in data cover the 50 states and DC.")
     counties = counties_of(found.code)
-    tracts = pd.read_parquet(POPULATION_DATA / "tracts.parquet").set_index("tract")["population"]
-    flows = pd.read_parquet(POPULATION_DATA / "commuting.parquet")
-    ages = pd.read_csv(POPULATION_DATA / "ages.csv", dtype={"area": str}).set_index("area")
+    tracts, flows, ages = _national_tables()
     return Census(
         county_population=built_in_population(POPULATION_YEAR)[counties],
         tract_population=tracts[tracts.index.str.startswith(found.code)],
         ages=ages.loc[[found.code]],
         commuting=flows[flows["home"].isin(counties) | flows["work"].isin(counties)].reset_index(drop=True),
+    )
+
+
+@cache
+def _national_tables() -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
+    return (
+        pd.read_parquet(POPULATION_DATA / "tracts.parquet").set_index("tract")["population"],
+        pd.read_parquet(POPULATION_DATA / "commuting.parquet"),
+        pd.read_csv(POPULATION_DATA / "ages.csv", dtype={"area": str}).set_index("area"),
     )

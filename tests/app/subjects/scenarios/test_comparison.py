@@ -7,8 +7,9 @@ import pytest
 from pypdf import PdfReader
 from scipy.stats import ttest_rel
 
-from app.blocks import Chart, Level, Map, Notice, Row, Table
+from app.blocks import Chart, Level, Map, Notice, Row, Table, leaves
 from app.errors import UserError
+from app.report.document import compose
 from app.store.snapshot import Snapshot
 from app.subjects.scenarios.article import findings, report_blocks
 from app.subjects.scenarios.averted import paired_difference
@@ -136,6 +137,17 @@ def test_totals_end_at_the_outcomes_and_sum_the_reports(delaware):
     assert "summed from March 1, 2020" in chart.credit.note
 
 
+def test_a_rare_outcomes_total_loses_nothing_to_rounding(delaware):
+    comparison = compared(
+        delaware,
+        {"own": replace(S1, scale=10, replicates=30, scenario=S1.scenario.changed(end="2020-05-01"))},
+        area=KENT,
+    )
+    deaths = comparison.runs[0].summary.at[KENT, "deaths"]
+    assert deaths > 0
+    assert comparison.runs[0].curve("deaths", KENT)["mean"].sum() == pytest.approx(deaths, rel=0.002)
+
+
 def test_the_outcomes_give_the_share_of_residents_with_symptoms(delaware):
     table = by_title(compared(delaware, {"ni": NI}))["Simulated outcomes"]
     row = dict(zip(table.columns, texts(table.rows[0]), strict=True))
@@ -185,6 +197,20 @@ def test_an_outbreak_that_never_starts_can_be_shown(delaware):
     assert "infects 0.0%" in findings(comparison).headline
     assert {shade.label for shade in blocks["Peak day"].shades} == {"Nobody infected"}
     assert not np.any(blocks["New infections"].layers[0].y)
+
+
+def test_the_report_keeps_maps_of_other_days_that_are_shaded_alike(delaware):
+    seeding = {"seeds_per_million": 0, "daily_imports_per_million": 0}
+    blocks = report_blocks(compared(delaware, {"own": request_for("ni", seeding=seeding)}))
+    [chapter] = [
+        each for each in compose(delaware.view("DE"), {}, (), blocks).chapters if each.title == "Scenarios"
+    ]
+    given, printed = (
+        [each.title for each in leaves(part) if isinstance(each, Map)]
+        for part in (blocks, chapter.article.blocks)
+    )
+    assert sum(title.startswith("Simulated, ") for title in given) == 3
+    assert printed == given
 
 
 def test_the_report_compares_built_in_and_saved_scenarios(delaware):

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from app.store.accounts import add_account
+from app.store.database import StoreError
 from app.store.jobs import keep_alive, latest_jobs
 from app.subjects.scenarios.names import SIMULATE
 from tests.app.web.access.readers import PASSWORD, Installation
@@ -45,6 +46,16 @@ def test_only_an_analyst_runs_and_cancels_and_the_server_only_queues(product):
 @pytest.fixture
 def reader(product):
     return Installation(product).browser()
+
+
+def test_a_download_does_not_tell_the_public_where_a_failing_store_is(product, monkeypatch):
+    def fail(*_):
+        raise StoreError("The store at /srv/secret cannot be read.")
+
+    add_account(product.store, "ana", "analyst", PASSWORD)
+    monkeypatch.setattr("app.subjects.scenarios.export.Snapshot", fail)
+    answer = Installation(product).browser(public=True).get("/download/scenarios/ni/daily.csv?state=DE")
+    assert (answer.status_code, "secret" in answer.text) == (503, False)
 
 
 def test_odd_links_are_explained(reader, product):
