@@ -1,11 +1,11 @@
 """The winter as CDC's feeds would report it, in their layouts."""
 
 from collections.abc import Mapping
-from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
+from app.demo.winter import RELEASED_AFTER, RELEASES
 from app.demo.winter.waves import VIRUSES, Winter
 from app.feeds.hospitals import VOLUNTARY
 from app.geography.areas import full_name, short_names, states, unallocated
@@ -15,9 +15,6 @@ from indicators.hospital_reporting import overlaps
 from indicators.transmission.weekly import ADMISSIONS, VISITS
 from indicators.trends.direction import VISITS_A_RESIDENT
 
-RELEASES = 13
-"""The latest weekly releases, which are each kept as they first came."""
-RELEASED_AFTER = timedelta(days=4)
 _NSSP = {COVID: "covid", "influenza": "influenza", "rsv": "rsv"}
 _NHSN = {COVID: "c19", "influenza": "flu", "rsv": "rsv"}
 _HUB = _NHSN | {COVID: "covid"}

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import date
 
 from app.blocks.words import long_date
-from app.demo.homes import clear_unless_of, is_ready
+from app.demo.homes import FILES, clear_unless_of, is_ready
 from app.errors import UserError
 from app.feeds.socrata import DATA_SETS
 from app.geography.areas import full_name, states
@@ -38,7 +38,10 @@ def open_winter(settings: Settings, say: Callable[[str], object], meanwhile: Cal
             f"Simulating three viruses in {full_name(settings.state)}, to the week ending {long_date(week)}..."
         )
         # For one state, compiling the loops takes six times as long as running them uncompiled.
-        with _stage("first_page", settings, NUMBA_DISABLE_JIT="1") as stage:
+        with _process(NUMBA_DISABLE_JIT="1") as stage:
+            from app.demo.winter.files import write_files
+
+            _begin(stage, "first_page", settings, write_files(settings.state, week, settings.home / FILES))
             meanwhile()
             if stage.wait():
                 raise UserError("The demonstration could not be prepared.")
@@ -54,14 +57,22 @@ def filling_in(settings: Settings, say: Callable[[str], object], *, waits: bool)
     say(
         "The forecasts' record, the other states, the scenarios and the reports will follow in a few minutes."
     )
-    with _stage("the_rest", settings) as stage:
+    with _process() as stage:
+        _begin(stage, "the_rest", settings)
         yield
         if waits and stage.wait():
             raise UserError("The demonstration has its first page, and lacks some others.")
 
 
+def _begin(stage: subprocess.Popen[bytes], name: str, settings: Settings, *arguments: object) -> None:
+    assert stage.stdin
+    pickle.dump((name, settings, *arguments), stage.stdin)
+    stage.stdin.flush()
+
+
 @contextmanager
-def _stage(name: str, settings: Settings, **environment: str) -> Iterator[subprocess.Popen[bytes]]:
+def _process(**environment: str) -> Iterator[subprocess.Popen[bytes]]:
+    """It imports what it needs, and then waits to be told its stage."""
     parent = os.getpid()
     # -P keeps the current folder, which may hold someone else's app.py, off the import path.
     stage = subprocess.Popen(
@@ -70,10 +81,7 @@ def _stage(name: str, settings: Settings, **environment: str) -> Iterator[subpro
         env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(sys.path)},
         start_new_session=True,
     )
-    assert stage.stdin
     try:
-        pickle.dump((name, settings), stage.stdin)
-        stage.stdin.flush()
         yield stage
     finally:
         if os.getpid() == parent:  # gunicorn's forked workers leave through here too

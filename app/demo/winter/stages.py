@@ -5,17 +5,18 @@ import gc
 import pickle
 import signal
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
-from app.declaring import subjects
-from app.demo.homes import FILES, mark_ready
-from app.demo.winter.feeds import RELEASED_AFTER, RELEASES
-from app.demo.winter.files import write_files
+from app.declaring import declared, subjects
+from app.demo.homes import mark_ready
+from app.demo.winter import RELEASED_AFTER, RELEASES
 from app.demo.winter.opening import last_week
-from app.demo.winter.waves import VIRUSES
 from app.errors import UserError
 from app.feeds.layout import ReadOptions
 from app.feeds.paths import read_paths
+from app.observations import DISEASES
 from app.pipeline.load import store_files
 from app.pipeline.refresh import refresh
 from app.pipeline.schedule import last_run, request_run_now
@@ -28,10 +29,9 @@ from app.worker.companion import when_input_closes
 _FORECAST = "app.subjects.forecast"
 
 
-def first_page(settings: Settings, store: Store) -> None:
-    last = last_week(settings)
-    files = read_paths(write_files(settings.state, last, settings.home / FILES), ReadOptions()).files
-    store_files(store, files, last + RELEASED_AFTER, today=settings.today(), demonstration=True)
+def first_page(settings: Settings, store: Store, paths: Sequence[Path]) -> None:
+    files, received = read_paths(paths, ReadOptions()).files, last_week(settings) + RELEASED_AFTER
+    store_files(store, files, received, today=settings.today(), demonstration=True)
     refresh(store, settings, settings.state)
 
 
@@ -55,7 +55,7 @@ def _replay(settings: Settings, store: Store) -> None:
     if _FORECAST in subjects():
         from app.subjects.forecast.asking import hubverse_forecast
 
-        for virus in VIRUSES:
+        for virus in DISEASES:
             hubverse_forecast(
                 store, settings, virus, settings.state, replays=RELEASES - 1, warn=lambda _: None
             )
@@ -63,13 +63,20 @@ def _replay(settings: Settings, store: Store) -> None:
 
 if __name__ == "__main__":
     gc.set_threshold(50_000)
-    name, settings = pickle.load(sys.stdin.buffer)
+    # Imported while the files are still being written.
+    declared("steps")
+    import indicators.trends.regression  # noqa: F401
+
+    try:
+        name, settings, *arguments = pickle.load(sys.stdin.buffer)
+    except EOFError:  # stopped before they were
+        sys.exit()
     # As Ctrl+C would, so that an unfinished run is handed back.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     when_input_closes(_thread.interrupt_main)
     with suppress(KeyboardInterrupt):
         try:
-            {"first_page": first_page, "the_rest": the_rest}[name](settings, Store(settings.store_url))
+            globals()[name](settings, Store(settings.store_url), *arguments)
         except UserError as error:
             sys.exit(f"Error: {error}")
     gc.freeze()  # or the exit walks every object, while the server waits
