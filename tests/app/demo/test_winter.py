@@ -1,6 +1,7 @@
 """The simulated winter: what it shows on any day, and how it starts."""
 
 import io
+import re
 import shlex
 from datetime import date, timedelta
 from unittest.mock import patch
@@ -49,7 +50,7 @@ def test_first_reports_are_revised_upward(tmp_path):
     assert 0.8 < week.iloc[0] / week.iloc[-1] < 0.99
 
 
-def test_in_july_the_curves_are_those_of_july(product):
+def test_in_july_the_curves_are_those_of_july_and_none_is_credited_to_cdc(product):
     with patch.object(Settings, "today", lambda _: date(2025, 7, 24)):
         winter = Product(begin_winter(product).home)
     newest = {
@@ -62,6 +63,11 @@ def test_in_july_the_curves_are_those_of_july(product):
     visits = {virus: rows.set_index("signal").loc["visits"] for virus, rows in newest.items()}
     assert visits["influenza"]["level"] == visits["rsv"]["level"] == "very_low"
     assert visits["covid19"]["level"] in ("low", "moderate")
+
+    winter.run("report", "--state", "DE", "--brief", "--out", brief := winter.home / "brief.html")
+    credits = re.findall(r"Source: [^<]*CDC", brief.read_text(encoding="utf-8"))
+    assert credits
+    assert all("simulated data in place of CDC" in each for each in credits)
 
 
 @pytest.mark.parametrize("state", ["02", "09", "11", "15"])

@@ -7,6 +7,7 @@ from pypdf import PdfReader
 from app.errors import UserError
 from app.pipeline.requests import find_rebuild
 from app.worker.loop import Worker
+from tests.browsing import served
 from tests.made_up import KENT, plain_counts, three_epidemics
 from tests.waiting import until
 
@@ -31,8 +32,7 @@ def test_a_past_report_is_downloaded_compared_and_rebuilt_under_a_failed_runs_al
             each.extract_text() for each in PdfReader(io.BytesIO(download.value.path().read_bytes())).pages
         ]
 
-    with product.serving("serve", "--no-worker") as address:
-        product.unlock(page)
+    with served(product.settings) as address:
         page.goto(address)
         expect(page.get_by_text("The last report run failed")).to_be_visible()
         page.get_by_role("link", name="Reports and data").click()

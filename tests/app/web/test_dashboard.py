@@ -25,7 +25,7 @@ def address(tmp_path_factory):
         product.write("deaths.csv", usafacts({area: values // 30 for area, values in daily.items()})),
         product.write("districts.csv", f"fips,district\n{KENT},{REGION}\n{NEW_CASTLE},{REGION}\n"),
     ]
-    with product.serving("demo", *files, "--state", "DE") as address:
+    with product.serving("demo", *files, "--state", "DE", "--no-worker") as address:
         yield address
 
 

@@ -3,7 +3,7 @@
 import io
 import select
 import socket
-import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from types import SimpleNamespace
 from unittest.mock import patch
 from urllib.request import urlopen
@@ -13,7 +13,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from app.demo.homes import is_ready
+from app.demo.homes import demo_settings
+from app.demo.winter.stages import the_rest
 from app.errors import UserError
 from app.exports.export import exports
 from app.geography.areas import states
@@ -21,13 +22,14 @@ from app.observations import DISEASES
 from app.pipeline.schedule import last_run, problems_of
 from app.store.accounts import add_account
 from app.store.archive import list_reports
+from app.store.database import Store
 from app.store.loads import list_loads
 from app.store.results import published_states
 from app.subjects.scenarios.controls.selection import SLOTS
 from app.subjects.scenarios.simulator.files import STUDY_SCENARIOS
 from app.web.pages import pages
-from tests.browsing import open_fully
-from tests.demonstrating import NEIGHBOURS, begin_winter
+from tests.browsing import open_fully, served
+from tests.demonstrating import DELAWARE, NEIGHBOURS, begin_winter, small_season
 from tests.made_up import plain_counts, three_epidemics
 from tests.product import Product
 
@@ -42,7 +44,6 @@ _NOTE_FOCUS = """() => {
   });
 }"""
 _MOST_TAB_STOPS = 400
-_PATIENCE_SECONDS = 600
 _NEED_SEASONS = ("/forecast", "/wastewater")
 _PAGES = [
     *(("2020", path) for path in pages() if path not in _NEED_SEASONS),
@@ -78,16 +79,15 @@ def department(tmp_path_factory, listener):
 @pytest.fixture(scope="module")
 def winter(department):
     """Its address, and the answers that a reader got while it filled in."""
-    product = Product(department.home)
-    settings = begin_winter(product)
-    with product.serving("demo", "--state", "DE", "--no-worker") as address:
-        answers, deadline = [], time.monotonic() + _PATIENCE_SECONDS
-        while not is_ready(settings):
-            assert time.monotonic() < deadline
+    settings = begin_winter(department)
+    with served(settings) as address, small_season(), ThreadPoolExecutor(1) as background:
+        answers, filling = [], background.submit(the_rest, settings, Store(settings.store_url))
+        while not filling.done():
             with urlopen(f"{address}/api/v1/tables/levels.csv?state=DE&disease=influenza") as answer:
                 answers.append(answer.read())
-            time.sleep(1)
-        yield SimpleNamespace(served=product, address=address, answers=answers, own=Product(settings.home))
+            wait([filling], timeout=1)
+        filling.result()
+        yield SimpleNamespace(address=address, answers=answers, own=Product(settings.home))
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +97,7 @@ def demo(department):
 
 @pytest.fixture(scope="module")
 def address(department):
-    with department.serving("demo", "--2020", "--state", "DE", "--no-worker") as address:
+    with served(demo_settings(department.settings, [], DELAWARE, live=False)) as address:
         yield address
 
 
@@ -121,13 +121,10 @@ def unreached_by_keyboard(page):
 
 
 @pytest.mark.parametrize(("shown", "path"), _PAGES)
-def test_every_page_is_full_labelled_and_accessible(page, request, department, shown, path):
-    if shown == "winter":
-        winter = request.getfixturevalue("winter")
-        served, address = winter.served, winter.address
-    else:
-        served, address = department, request.getfixturevalue("address")
-    served.unlock(page)
+def test_every_page_is_full_labelled_and_accessible(page, request, shown, path):
+    address = (
+        request.getfixturevalue("winter").address if shown == "winter" else request.getfixturevalue("address")
+    )
     open_fully(page, f"{address}{path}?open=all")
     expect(page.locator(".notice.simulated").first).to_contain_text("Simulated data")
     assert page.locator(".notice code").all_inner_texts() == []  # the command that would fill a gap
@@ -138,8 +135,7 @@ def test_every_page_is_full_labelled_and_accessible(page, request, department, s
     page.wait_for_function("document.documentElement.scrollWidth === 390")
 
 
-def test_no_page_opens_taller_than_3000_pixels(page, address, department):
-    department.unlock(page)
+def test_no_page_opens_taller_than_3000_pixels(page, address):
     page.set_viewport_size({"width": 1440, "height": 900})
     for path in ("/area", "/visits", "/hospitals", "/transmission", "/projection", "/nation", "/data"):
         open_fully(page, address + path)
@@ -147,8 +143,7 @@ def test_no_page_opens_taller_than_3000_pixels(page, address, department):
         assert page.evaluate("document.documentElement.scrollHeight") <= 3000, path
 
 
-def test_the_scenario_editor_is_accessible(page, address, department):
-    department.unlock(page)
+def test_the_scenario_editor_is_accessible(page, address):
     open_fully(page, f"{address}/scenarios?edit=s1")
     expect(page.get_by_role("button", name="Run")).to_be_visible()
     assert serious_faults(page) == []
@@ -158,7 +153,7 @@ def test_the_scenario_editor_is_accessible(page, address, department):
 def test_the_account_pages_are_accessible(page, product):
     add_account(product.store, "ana", "analyst", "a long enough password")
     page.set_viewport_size({"width": 390, "height": 800})
-    with product.serving("serve", "--no-worker") as address:
+    with served(product.settings) as address:
         page.goto(f"{address}/sign-in")
         assert serious_faults(page) == []
         page.get_by_label("Name").fill("ana")
@@ -170,8 +165,7 @@ def test_the_account_pages_are_accessible(page, product):
         assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-def test_every_scenario_has_been_run(page, address, department):
-    department.unlock(page)
+def test_every_scenario_has_been_run(page, address):
     names = list(STUDY_SCENARIOS)
     for first in range(0, len(names), 4):
         chosen = names[first : first + 4]

@@ -5,12 +5,13 @@ import re
 from playwright.sync_api import expect
 
 from tests.app.briefing.test_briefing import releases
+from tests.browsing import served
 
 
 def test_the_disease_control_leaves_the_briefing_and_comes_back_to_it(product, page):
     product.publish(product.write("time-series.csv", releases()))
     control = page.get_by_role("group", name="Disease").get_by_role("button").first
-    with product.serving("serve", "--no-worker") as address:
+    with served(product.settings) as address:
         page.goto(f"{address}/counties?state=DE&disease=influenza&date=2025-12-06")
         expect(control).to_contain_text("Influenza")
         control.click()

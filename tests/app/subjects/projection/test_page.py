@@ -1,14 +1,14 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from tests.browsing import served
 from tests.made_up import DELAWARE, plain_counts
 
 
 def test_a_projection_is_run_by_the_worker_shown_and_downloaded(product, page):
     product.write("settings.toml", 'state = "DE"\nschedule = false')
     product.publish(product.write("cases.csv", plain_counts(dict.fromkeys(DELAWARE, np.full(42, 130)))))
-    with product.serving() as address:
-        product.unlock(page)
+    with served(product.settings, with_worker=True) as address:
         page.goto(f"{address}/projection?date=2020-03-20")
         expect(page.get_by_text("cases cover under 4 weeks")).to_be_visible()
         page.goto(f"{address}/projection")

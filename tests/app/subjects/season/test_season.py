@@ -2,12 +2,12 @@
 
 import io
 import json
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 import sim.season
 import statepulse
@@ -22,11 +22,16 @@ from app.subjects.season.charts import beds_chart
 from app.subjects.season.commands import compared_for_report
 from app.subjects.season.jobs import BEFORE_REPORT
 from app.subjects.season.names import COLUMNS
+from app.subjects.season.page import PAGE as SEASON_PAGE
 from app.subjects.season.request import Request, add_scenario, built_in_scenarios, filed_under
 from app.subjects.season.weeks import weeks_to_fit, why_not
+from app.web.site import current_site
+from app.web.url_state import url_state
 from app.worker.handler import Work
 from app.worker.loop import Worker
 from tests.app.web.access.readers import PASSWORD, Installation
+from tests.browsing import served
+from tests.demonstrating import small_season
 from tests.made_up import KENT, NEW_CASTLE, SUSSEX
 from tests.product import Product
 
@@ -56,10 +61,7 @@ def fits(product):
 
 @pytest.fixture(scope="module", autouse=True)
 def small_model():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sim.season, "fit", partial(sim.season.fit, sets=6))
-        patch.setattr(sim.season, "season_population", partial(sim.season.season_population, agents=40_000))
-        patch.setattr(compute, "_IN_MEMORY", {})
+    with small_season():
         yield
 
 
@@ -206,6 +208,38 @@ def test_the_page_opens_on_the_season_and_never_shows_the_study_under_another_vi
     assert "scenario-elsewhere" in page("/scenarios", f"{PAGE}&second=s2")
 
 
+def test_the_briefings_push_starts_after_the_data_and_is_not_offered_once_the_season_is_over(
+    delaware, product
+):
+    def invitation(of):
+        with Installation(of).app().app_context():
+            return SEASON_PAGE.invitation(url_state(current_site(), "?state=DE"))
+
+    assert invitation(delaware) == (
+        "See what a vaccination push would avert",
+        f"/scenarios{PAGE}&policy=vaccine-push",
+    )
+    request = request_of(delaware)
+    push, more = (request.find_scenario(key) for key in ("vaccine-push", "more-vaccine"))
+    results = compute.run_season(request, [push, more])
+    past = [
+        results.of(each).weekly("admissions").loc[: WEEKS[-1]] for each in (push, results.as_now.scenario)
+    ]
+    pd.testing.assert_frame_equal(*past)
+    averted = [results.of(each).statewide["averted_admissions"] for each in (push, more)]
+    assert abs(averted[0]) < averted[1] / 5
+    page = Installation(delaware).browser().page("/scenarios", f"{PAGE}&policy=vaccine-push")
+    assert "In simulation, “A vaccination push”" in page
+    copy, _ = form.check(form.texts_of("vaccine-push", push))
+    assert (copy.name, copy.vaccination) == ("My vaccination push", push.vaccination)
+
+    publish(product, weeks=WEEKS + pd.Timedelta(weeks=13))
+    assert invitation(product) == (
+        "See what more vaccination would have averted",
+        f"/scenarios{PAGE}&policy=more-vaccine",
+    )
+
+
 def test_an_analyst_fits_from_the_page_and_new_weeks_put_the_fit_out_of_date(product):
     publish(product, WAVE[:-1], WEEKS[:-1])
     for name, role in (("ana", "analyst"), ("vic", "viewer")):
@@ -213,14 +247,19 @@ def test_an_analyst_fits_from_the_page_and_new_weeks_put_the_fit_out_of_date(pro
     site = Installation(product)
     analyst, viewer = site.browser("ana"), site.browser("vic")
 
-    def press(browser):
-        callback = next(each for each in browser.callbacks() if each["inputs"][0]["id"] == "season-run")
-        return browser.call(callback, {"season-run.n_clicks": 1, "url.search": PAGE})
+    def press(browser, button="season-run"):
+        callback = next(each for each in browser.callbacks() if each["inputs"][0]["id"] == button)
+        return browser.call(callback, {f"{button}.n_clicks": 1, "url.search": PAGE})
 
     unfitted = viewer.page("/scenarios", f"{PAGE}&mode=edit")
     assert "19 weeks of influenza admissions in 2025-26, to January 3, 2026, ready to be fitted" in unfitted
     assert "Edit a scenario" not in unfitted
     assert press(viewer).status_code == 403
+    press(analyst)
+    assert press(viewer, "season-cancel").status_code == 403
+    press(analyst, "season-cancel")
+    assert [job.status for job in latest_jobs(product.store, "season", 5)] == ["cancelled"]
+    assert site.changes()[-1][1:] == ("Cancelled the season's scenarios", "Delaware, Influenza: more-vaccine")
     press(analyst)
     [job] = latest_jobs(product.store, "season", 5)
     assert Worker(product.settings, product.store).run_alone(job).status == "done"
@@ -264,3 +303,20 @@ def test_a_saved_scenario_is_the_seasons_and_not_the_studys(delaware):
     assert printed(delaware, "Masks").at[0, "averted_lower"] > 0
     assert saved_scenarios(delaware.store) == {}
     assert len(listed_scenarios(delaware.store, "10")) == 11
+
+
+def test_a_copy_is_edited_run_and_saved_in_a_browser(delaware, page):
+    with served(delaware.settings, with_worker=True) as address:
+        page.goto(f"{address}/scenarios{PAGE}&policy=stay-home&mode=edit")
+        share = page.get_by_label("Share who do")
+        share.fill("150")
+        page.get_by_role("button", name="Run", exact=True).click()
+        expect(page.locator(".scenario-editor")).to_contain_text("It must be at most 100%.")
+        share.fill("90")
+        page.get_by_label("Name", exact=True).fill("Nine in ten")
+        page.get_by_role("button", name="Run and save").click()
+        expect(page.locator("h1")).to_contain_text("“Nine in ten” would avert about")
+        expect(page.get_by_role("button", name="Cancel")).to_be_hidden()
+        page.get_by_role("button", name="Remove from the lists").click()
+        expect(page.locator("#season-said")).to_have_text("Not saved.")
+        page.wait_for_load_state("networkidle")

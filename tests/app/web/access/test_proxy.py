@@ -1,14 +1,13 @@
 """Behind a real nginx."""
 
 import re
-import threading
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import httpx
 import pytest
 from playwright.sync_api import expect
-from werkzeug.serving import make_server, make_ssl_devcert
+from werkzeug.serving import make_ssl_devcert
 
 from app.errors import UserError
 from app.store.accounts import add_account
@@ -16,6 +15,7 @@ from app.web.access.cookies import CSRF_COOKIE
 from app.web.application import create_app
 from app.web.pages import pages
 from tests.app.web.access.readers import PASSWORD, Browser
+from tests.browsing import listening
 from tests.made_up import plain_counts, three_epidemics
 from tests.nginx import find_nginx, free_port, from_manual, running_nginx
 
@@ -26,18 +26,13 @@ DEBIANS = "include /etc/nginx/proxy_params;"
 @contextmanager
 def behind_nginx(app, port, directives="", path="/", upstream_path=""):
     """Gives a client of the proxy, and the address of the server behind it."""
-    with make_server("127.0.0.1", 0, app, threaded=True) as server:
-        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        direct = f"http://127.0.0.1:{server.port}"
+    with listening(app) as direct:
         location = f"location {path} {{ proxy_pass {direct}{upstream_path}; {directives} }}"
-        try:
-            with (
-                running_nginx(f"server {{ listen 127.0.0.1:{port}; {location} }}", port),
-                httpx.Client(base_url=f"http://127.0.0.1:{port}{path}", trust_env=False) as client,
-            ):
-                yield client, direct
-        finally:
-            server.shutdown()
+        with (
+            running_nginx(f"server {{ listen 127.0.0.1:{port}; {location} }}", port),
+            httpx.Client(base_url=f"http://127.0.0.1:{port}{path}", trust_env=False) as client,
+        ):
+            yield client, direct
 
 
 def sign_in(client):
@@ -133,8 +128,7 @@ def test_an_upload_that_nginx_refuses_blames_nginx(open_site, browser):
     port = free_port()
     add_account(open_site.product.store, "ana", "analyst", PASSWORD)
     app = open_site.app(public_url=f"http://127.0.0.1:{port}")
-    # Flask-Compress leaves the files that it streams for the collector to close.
-    with behind_nginx(app, port, 'proxy_set_header Accept-Encoding "";'), browser.new_page() as page:
+    with behind_nginx(app, port), browser.new_page() as page:
         page.goto(f"http://127.0.0.1:{port}/data")
         page.get_by_label("Name").fill("ana")
         page.get_by_label("Password").fill(PASSWORD)

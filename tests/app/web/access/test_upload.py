@@ -14,6 +14,7 @@ from app.store.loads import list_loads
 from app.web.pages import pages
 from app.web.uploads import choices
 from tests.app.web.access.readers import PASSWORD
+from tests.browsing import served
 from tests.made_up import KENT, days, plain_counts, three_epidemics
 
 
@@ -112,7 +113,7 @@ def test_no_cell_of_a_line_list_is_shown(open_site):
 
 def test_an_analyst_signs_in_uploads_and_withdraws_in_a_browser(site, page):
     product = site.product
-    with product.serving() as address:
+    with served(product.settings, with_worker=True) as address:
         page.goto(f"{address}/data?state=DE")
         page.get_by_label("Name").fill("ana")
         page.get_by_label("Password").fill(PASSWORD)
@@ -158,8 +159,7 @@ def test_an_analyst_maps_columns_in_a_browser_and_the_choice_is_kept(open_site, 
         page.keyboard.press("Escape")
 
     product, preview = open_site.product, page.locator("#upload-preview")
-    with product.serving() as address:
-        product.unlock(page)
+    with served(product.settings, with_worker=True) as address:
         page.goto(f"{address}/data?state=DE")
         page.locator("#upload input[type=file]").set_input_files(product.write("ours.csv", table(5)))
         expect(preview).to_contain_text("Nothing was stored")
