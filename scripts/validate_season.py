@@ -2,21 +2,28 @@
 
 VINTAGES is the forecast hubs' admissions as known on each date (target, as_of, location, target_end_date,
 observation), as Parquet. HUB_AVERTED is the Flu Scenario Modeling Hub's share averted by state, as CSV.
+With --coverage, a file of vaccine coverage replaces the default in the seasons that it covers.
 """
 
 import argparse
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+import statepulse
 from app.geography.areas import require_state
-from app.subjects.scenarios.simulator.census import built_in_census
+from app.settings import Settings
+from app.store.database import Store
+from app.store.snapshot import Snapshot
+from app.subjects.scenarios.facts import StateFacts
 from app.subjects.scenarios.simulator.files import SEASON_PRESETS, load_season_preset, load_season_scenario
 from app.subjects.scenarios.simulator.runner import season_map
+from app.subjects.season.coverage import coverage_of
 from sim import Population
 from sim.season import Map, fit, run, season_population, season_weeks
 
@@ -33,14 +40,20 @@ def known_on(vintages: pd.DataFrame, day: str, season: int) -> pd.Series:
 
 
 def score(
-    population: Population, virus: str, vintages: pd.DataFrame, season: int, workers: Map
+    facts: StateFacts, population: Population, virus: str, vintages: pd.DataFrame, season: int, workers: Map
 ) -> Iterator[dict[str, Any]]:
     """Totals are of the weeks from October to May that all hospitals had to report."""
     preset, last = load_season_preset(virus), f"{vintages['as_of'].max():%Y-%m-%d}"
     final = known_on(vintages, last, season)[f"{season}-10" :]
+    coverage = coverage_of(facts, virus, preset, season).shares
     for name, day in {"whole": last, "December": f"{season}-12-18", "January": f"{season + 1}-01-15"}.items():
         fitted = fit(
-            population, preset, known_on(vintages, day, season), provisional=day != last, map=workers
+            population,
+            preset,
+            known_on(vintages, day, season),
+            coverage,
+            provisional=day != last,
+            map=workers,
         )
         as_now = run(population, fitted, load_season_scenario("as-now"), map=workers)
         totals = as_now.values("admissions")[1][:, as_now.weeks.isin(final.index), 0].sum(axis=1)
@@ -91,17 +104,25 @@ def main() -> None:
     parser.add_argument("hub_averted", type=Path)
     parser.add_argument("--virus", nargs="+", choices=SEASON_PRESETS, default=SEASON_PRESETS)
     parser.add_argument("--state", nargs="+", default=STATES)
+    parser.add_argument("--season", nargs="+", type=int, default=SEASONS)
+    parser.add_argument("--coverage", type=Path)
     parser.add_argument("--threads", type=int)
     parser.add_argument("--out", type=Path, help="a CSV file for each fit's scores")
     options = parser.parse_args()
     vintages, rows = pd.read_parquet(options.vintages).groupby(["target", "location"]), []
-    with season_map(options.threads) as workers:
+    with season_map(options.threads) as workers, TemporaryDirectory() as home:
+        if options.coverage:
+            with statepulse.open(home) as opened:
+                opened.load(options.coverage)
+        settings = Settings(home=Path(home))
+        snapshot = Snapshot(Store(settings.store_url))
         for state in options.state:
-            population = season_population(built_in_census(state))
-            for virus, season in product(options.virus, SEASONS):
+            facts = StateFacts(snapshot, settings, require_state(state).code)
+            population = season_population(facts.census)
+            for virus, season in product(options.virus, options.season):
                 own = vintages.get_group((TARGETS[virus], require_state(state).code))
                 key = {"virus": virus, "state": state, "season": season}
-                rows += [key | row for row in score(population, virus, own, season, workers)]
+                rows += [key | row for row in score(facts, population, virus, own, season, workers)]
     if options.out:
         pd.DataFrame(rows).to_csv(options.out, index=False)
     report(pd.DataFrame(rows), pd.read_csv(options.hub_averted))

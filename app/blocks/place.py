@@ -76,6 +76,7 @@ def as_page(view: View, area: str, among: Sequence[Topic], article: Article) -> 
 
 def methods_of(view: View, among: Sequence[Topic]) -> list[tuple[str, str]]:
     """Of those that have a source."""
-    loaded = set(view.sources["measure"])
-    points = (point for topic in among if not loaded.isdisjoint(topic.measures) for point in topic.methods)
+    points = (
+        point for topic in among if any(map(view.has_source, topic.measures)) for point in topic.methods
+    )
     return list(dict.fromkeys(points))

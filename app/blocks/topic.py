@@ -57,6 +57,8 @@ class Topic:
     """An area's weekly figure, however old, to stand beside those of other topics."""
     outlooks: Callable[[View, str], Sequence[Outlook]] = _nothing
     """An area's current forecasts, the one to lead with first."""
+    covers: Callable[[View, str], bool] = lambda _view, _area: False
+    """Whether it has figures for an area although it has no source there, as a forecast does."""
 
     def series(self) -> list[Series]:
         """The results that its maps and summary lines draw on."""

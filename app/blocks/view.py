@@ -174,9 +174,10 @@ class View:
         sourced = self.for_any_day(_source_titles).get(series.measure, {})
         return bool(sourced) if areas is None else not sourced.keys().isdisjoint(areas)
 
-    def has_source(self, measure: str, area: str) -> bool:
-        """On any day."""
-        return area in self.for_any_day(_source_titles).get(measure, {})
+    def has_source(self, measure: str, area: str | None = None) -> bool:
+        """On any day, for the area or for any."""
+        sourced = self.for_any_day(_source_titles).get(measure, {})
+        return bool(sourced) if area is None else area in sourced
 
     def history(self, series: Series, area: str) -> pd.DataFrame:
         """The area's rows up to the day, by date. Empty if it has none."""

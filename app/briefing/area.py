@@ -48,7 +48,7 @@ def area_page(view: View, area: str) -> Article:
         later(title.split()[0].lower(), _title(title, lead), partial(_chapter, view, area, among))
         for title, among in chapters.items()
         if any(view.has_source(measure, area) for topic in among for measure in topic.measures)
-        or any(topic.found(view, area) for topic in among)  # a forecast has no source of its own
+        or any(topic.covers(view, area) for topic in among)
     ]
     if criteria_apply(view):
         closed.append(later("reopening-criteria", "Reopening criteria", partial(criteria_blocks, view, area)))

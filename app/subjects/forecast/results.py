@@ -66,6 +66,17 @@ def current(view: View, area: str) -> dict[str, pd.DataFrame]:
     return {target: rows for target, rows in newest(view, area).items() if is_recent(view, rows)}
 
 
+def has_current(view: View, area: str) -> bool:
+    """Quicker than finding them."""
+    ages = ((view.day - week).days for week in view.for_any_day(_last_weeks).get(area, ()))
+    return any(0 <= age <= days_of_patience(view.settings, "week") for age in ages)
+
+
+def _last_weeks(view: View) -> dict[str, set[pd.Timestamp]]:
+    rows = view.for_any_day(_made, None)
+    return {} if rows is None else rows.groupby("area", observed=True)["last_week"].agg(set).to_dict()
+
+
 def chance_of_rise(row: pd.Series | Mapping[str, Any]) -> float:
     """Above the last week as it is expected to be revised, since first reports run low, and by enough to show."""
     least_shown = 0.005 if row["target"] == VISITS else 0.5

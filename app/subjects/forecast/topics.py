@@ -7,7 +7,7 @@ from app.blocks.view import View
 from app.subjects.forecast import words
 from app.subjects.forecast.article import area_section, forecast_article
 from app.subjects.forecast.charts import outlook
-from app.subjects.forecast.results import current
+from app.subjects.forecast.results import current, has_current
 from app.subjects.forecast.rows import FEDERAL
 
 
@@ -34,5 +34,6 @@ TOPICS = [
         chapter="Forecast",
         article=forecast_article,
         outlooks=_outlooks,
+        covers=has_current,
     )
 ]

@@ -22,7 +22,9 @@ from app.web.url_state import AREA_PATH, UrlState
 def _area(url: UrlState, view: View) -> list[Any]:
     asked = url.query.get("area") or leading_area(view)
     area = asked if asked in view.areas.index else leading_area(view)
-    controls = [html.Div(control("Area", "area", briefing.area_choices(view), area), className="toolbar")]
+    controls = [
+        html.Div(control("Area", "area", view.for_any_day(briefing.area_choices), area), className="toolbar")
+    ]
     if area != asked:
         controls.append(
             draw(

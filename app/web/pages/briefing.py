@@ -43,7 +43,9 @@ def _drawn(url: UrlState, view: View) -> list[Any]:
         briefing_article(view, area, None if url.site.suppresses else url.site.store), url
     )
     brief = html.A("Brief (PDF)", href=url.href(BRIEF_PATH), className="brief-link")
-    tools = html.Div([control("Area", "area", area_choices(view), area), brief], className="briefing-tools")
+    tools = html.Div(
+        [control("Area", "area", view.for_any_day(area_choices), area), brief], className="briefing-tools"
+    )
     unknown = Notice("The area in this link is not known", f"Showing {view.full_name(area)} instead.")
     return [
         html.Div([head, tools], className="briefing-head"),

@@ -66,10 +66,10 @@ def published_seasons_chart(view: View, area: str) -> Chart | None:
     return seasons_chart(weeks, "Emergency visits against past seasons", maps.UNIT, credit, maps.DECIMALS)
 
 
-def service_areas(view: View) -> pd.Series:
+def service_areas(view: View) -> dict[str, str]:
     """Their names, by county. Empty if the file did not give them."""
     links = view.table(SERVICE_AREAS)
-    return pd.Series(dtype=str) if links is None else links.set_index("area")["service_area"]
+    return {} if links is None else links.set_index("area")["service_area"].dropna().to_dict()
 
 
 def service_area_blocks(view: View) -> list[Block]:
@@ -78,7 +78,7 @@ def service_area_blocks(view: View) -> list[Block]:
     if rows.empty:
         return []
     rows = rows.join(view.areas[["name", "population"]]).sort_values("population", ascending=False)
-    rows["service_area"] = service_areas(view).reindex(rows.index).fillna(rows["name"])
+    rows["service_area"] = pd.Series(service_areas(view), rows.index, object).fillna(rows["name"])
     members = rows.groupby("service_area")
     counties = rows["name"].to_numpy()
     listed = {name: joined(sorted(counties[positions])) for name, positions in members.indices.items()}

@@ -137,10 +137,11 @@ def _about(view: View, area: str) -> str:
     about = "CDC publishes percentages without counts. The direction is ours."
     if not is_county(area):
         return about
-    names = service_areas(view)
-    if area not in names.index:
+    names = view.for_any_day(service_areas)
+    if area not in names:
         return f"These figures are those of its health service area. {about}"
-    others = sorted(view.areas["name"].reindex(names.index[names == names[area]]).drop(area).dropna())
+    sharing = (county for county, name in names.items() if name == names[area] and county != area)
+    others = sorted(view.name(county) for county in sharing if county in view.areas.index)
     shared = f", shared with {joined(others)}" if others else ""
     return f"These figures are those of hospitals in its health service area ({names[area]}){shared}. {about}"
 
