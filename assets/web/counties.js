@@ -33,7 +33,7 @@
     return location.pathname.startsWith(ROOT + path) && names.every((name) => (asked[name] ?? "") === (chosen[name] ?? ""));
   }
 
-  // The map and its words come first, and the slower table a frame later. Gives null if overtaken.
+  // The map and table are changed directly, which is quicker, and Dash is told a moment later. Gives null if overtaken.
   // The default indicator depends on the date, so the one on screen is named.
   async function show(date, indicator, page) {
     const { set_props } = dash_clientside;
@@ -43,13 +43,17 @@
     if (!figures || !isWanted()) return null;
     const { day, figure, rows } = figures;
     recolour(figure.data[0]);
+    dash_ag_grid.getApiAsync("county-table").then((grid) => isWanted() && grid.setGridOption("rowData", rows));
     for (const part of ["answer", "legend", "foot"]) set_props(`county-${part}`, { children: figures[part] });
     await nextFrame();
     if (!isWanted()) return null;
     if (Math.abs(day - dayShown) === 1) figuresOn(isoDate(2 * day - dayShown), indicator, page.refresh);
     dayShown = day;
-    set_props("county-table", { rowData: rows });
-    nextFrame().then(() => isWanted() && set_props("county-map", { figure }));
+    nextFrame().then(() => {
+      if (!isWanted()) return;
+      set_props("county-table", { rowData: rows });
+      set_props("county-map", { figure });
+    });
     return day;
   }
 
