@@ -7,6 +7,7 @@ from textwrap import wrap
 from plotly.graph_objects import Figure
 
 from app.blocks import Block, Chart, Map, SmallCharts, chart_legends, leaves
+from app.blocks.crediting import credit_text
 from app.blocks.maps import state_map
 from app.blocks.palette import MUTED
 from app.blocks.topic import map_indicators, topics
@@ -58,7 +59,7 @@ class Figures(Mapping[str, Figure]):
             if isinstance(block, Chart)
             else standalone_map(block, self._view)
         )
-        return _labelled(figure, block, self._view is not None and self._view.is_simulated)
+        return _labelled(figure, block, self._view)
 
 
 class _NoSuchFigure(UserError, KeyError):
@@ -89,7 +90,7 @@ def _pictures(blocks: Sequence[Block]) -> Iterator[Chart | Map]:
             yield block
 
 
-def _labelled(figure: Figure, block: Chart | Map, is_simulated: bool) -> Figure:
+def _labelled(figure: Figure, block: Chart | Map, view: View | None) -> Figure:
     """A page puts these around the figure, in HTML."""
     figure.update_traces(showlegend=False)
     keys = (
@@ -117,7 +118,8 @@ def _labelled(figure: Figure, block: Chart | Map, is_simulated: bool) -> Figure:
             showlegend=True,
             **nowhere,
         )
-    credit = wrap(f"{'Simulated data. ' * is_simulated}{block.credit}", _CREDIT_WIDTH)
+    simulated = "Simulated data. " * bool(view and view.is_simulated)
+    credit = wrap(simulated + credit_text(block.credit, view), _CREDIT_WIDTH)
     figure.add_annotation(
         text="<br>".join(map(plain, credit)),
         xref="paper",

@@ -20,8 +20,8 @@ _PAUSE_SECONDS = 0.2
 
 
 def warm_up(server: Flask) -> None:
-    """The pages that a reader reaches without choosing anything."""
-    _draw(server, [(site, path, "") for site in sites(server) for path in _usual_paths()])
+    """The front page. The others follow once the server is answering."""
+    _draw(server, [(site, "/", "") for site in sites(server)])
 
 
 def follow_results(server: Flask) -> None:
@@ -54,16 +54,13 @@ def sites(server: Flask) -> list[Site]:
     return [server.extensions[name] for name in ("statepulse", "public site") if name in server.extensions]
 
 
-def _usual_paths() -> list[str]:
-    return [path for path, page in pages().items() if page.is_usual]
-
-
 def _usual_visits(server: Flask) -> Iterator[tuple[Site, str, str]]:
     for site in sites(server):
         view = url_state(site, "").view
         diseases = DISEASES.keys() & {disease for disease, _ in view.results.packed} if view else set()
         searches = ["", *(f"disease={each}" for each in sorted(diseases) if len(diseases) > 1)]
-        yield from ((site, path, search) for path in _usual_paths() for search in searches)
+        paths = [path for path, page in pages().items() if page.is_usual]
+        yield from ((site, path, search) for search in searches for path in paths)
 
 
 def _draw(server: Flask, visits: list[tuple[Site, str, str]], pause: float = 0) -> None:

@@ -8,6 +8,7 @@ from dash import dcc, html
 
 from app import blocks
 from app.blocks import Article, Cell, Chart, Credit, Key, Map, chart_legends
+from app.blocks.crediting import credit_text
 from app.blocks.palette import Tone
 from app.blocks.words import number
 from app.web.figures import CONFIG, chart_figure
@@ -59,7 +60,7 @@ def card_head(title: Any, subtitle: str = "") -> html.Header:
     return html.Header([html.H2(title), html.P(subtitle) if subtitle else None], className="card-head")
 
 
-def card_foot(credit: Credit | None, title: str) -> html.Footer:
+def card_foot(credit: Credit | None, title: str, url: UrlState) -> html.Footer:
     """The buttons are in assets/web/slide.js and download.js. Only a card with a picture shows the first."""
     buttons = [
         html.Button(
@@ -67,7 +68,7 @@ def card_foot(credit: Credit | None, title: str) -> html.Footer:
         )
         for name, text in (("save-picture", "Save picture"), ("download", "Download CSV"))
     ]
-    return html.Footer([html.P(str(credit) if credit else ""), html.Div(buttons)], className="card-foot")
+    return html.Footer([html.P(credit_text(credit, url.view)), html.Div(buttons)], className="card-foot")
 
 
 def disclosure(key: str, title: str, url: UrlState, content: Callable[[], Sequence[Any]]) -> html.Section:
@@ -116,7 +117,7 @@ def _chart(chart: Chart, url: UrlState) -> Any:
         head,
         plot,
         *map(legend, chart_legends([chart])),
-        card_foot(chart.credit, chart.title),
+        card_foot(chart.credit, chart.title, url),
         class_name="chart",
     )
 
@@ -134,14 +135,16 @@ def _small_charts(block: blocks.SmallCharts, url: UrlState) -> Any:
     ]
     legends = map(legend, chart_legends(block.charts))
     head = card_head(block.title, block.charts[0].unit)
-    return card(head, *legends, html.Div(panels, className="multiples"), card_foot(block.credit, block.title))
+    return card(
+        head, *legends, html.Div(panels, className="multiples"), card_foot(block.credit, block.title, url)
+    )
 
 
 @draw.register
 def _map(block: Map, url: UrlState) -> Any:
     plot = graph(map_figure(block, url.view), f"Map: {block.title}", "map" if block.state else "map nation")
     body = html.Div([plot, map_legend(block)], className="map-body")
-    return card(card_head(block.title, block.unit), body, card_foot(block.credit, block.title))
+    return card(card_head(block.title, block.unit), body, card_foot(block.credit, block.title, url))
 
 
 def _cell_content(cell: str | Cell, url: UrlState) -> Any:
@@ -188,7 +191,7 @@ def _table(block: blocks.Table, url: UrlState) -> Any:
     scroller = html.Div(
         table, className=frame, tabIndex="0", role="region", **attributes(aria_label=block.title)
     )
-    return card(head, scroller, card_foot(block.credit, block.title) if block.downloadable else None)
+    return card(head, scroller, card_foot(block.credit, block.title, url) if block.downloadable else None)
 
 
 @draw.register

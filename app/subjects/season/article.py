@@ -104,7 +104,7 @@ def _scenarios(results: Results) -> Table:
         ]
         for each in results.runs
     ]
-    note = credit(results, "The model is likely to overstate what vaccination or a lasting measure averts.")
+    note = credit(results, "What is averted rests on the model's assumptions, and no data can check it.")
     return Table(
         "What each would avert, against no change", ["Scenario", *_OUTCOMES], rows, range(1, 7), _RANGES, note
     )

@@ -48,7 +48,7 @@ def season(
     from app.subjects.season.export import summary_table
     from app.subjects.season.request import Request, named_scenarios
     from app.subjects.season.weeks import view_to_fit
-    from app.subjects.season.words import OVERSTATED, cautions, simulated_label, this_season
+    from app.subjects.season.words import cautions, simulated_label, this_season
 
     settings, store = open_store()
     view = view_to_fit(store, settings, state, disease.value, through, lambda text: warn(f"Warning: {text}"))
@@ -57,7 +57,6 @@ def season(
     table = summary_table(results, asked, by)
     warn(f"{simulated_label(results)} {this_season(results)}, seed {seed}, version {results.fitted.version}.")
     warn(results.fitted.request["coverage"])
-    warn(OVERSTATED)
     for notice in cautions(results):
         warn(f"{notice.title}. {notice.text}")
     typer.echo(WRITERS[file_format](table), nl=False)

@@ -6,7 +6,7 @@ from app.blocks import Credit, Notice, Prose
 from app.blocks.words import BLANK, long_date, number, uncapitalised
 from app.feeds.layouts.vaccination import season_name
 from app.subjects.scenarios.words import roughly
-from app.subjects.season.names import AS_NOW
+from app.subjects.season.names import AS_NOW, PUSH_NAME
 from app.subjects.season.request import built_in_scenarios
 from app.subjects.season.stored import Ran, Results
 from sim.season import SeasonScenario
@@ -19,10 +19,6 @@ _TITLES = {
     "close-schools": "Closing schools",
     "stay-home": "Keeping the ill at home",
 }
-OVERSTATED = (
-    "The true difference is probably smaller: this model credits influenza vaccination with more than the "
-    "models of the Scenario Modeling Hub do."
-)
 _UNKNOWN_SEASON = 2.5
 """The ratio of the ends of the season's range, above which its size is not known."""
 
@@ -60,7 +56,7 @@ def headline(results: Results, ran: Ran) -> str:
         total = span(figures["admissions_lower"], figures["admissions_upper"])
         return f"In simulation, with no new measures, there are {total} {admissions}."
     title = title_of(ran.scenario)
-    policy = title.lower() if _is_built_in(ran.scenario) else f"“{title}”"
+    policy = title.lower() if _is_built_in(ran.scenario) or title == PUSH_NAME else f"“{title}”"
     middle, lower, upper = (figures[f"averted_admissions{end}"] for end in ("", "_lower", "_upper"))
     if round(middle) == 0 or round(lower) < 0 < round(upper):
         return f"In simulation, {policy} makes no clear difference to {admissions}."
@@ -89,8 +85,6 @@ def lede(results: Results, ran: Ran) -> str:
     )
     if ran.scenario.is_counterfactual(results.through.date()) and share > 0:
         sentences.append("It changes weeks that have passed, so starting now would avert less.")
-    if abs(share) >= 1:
-        sentences.append(OVERSTATED)
     return " ".join(sentences)
 
 

@@ -86,5 +86,5 @@ def _card(block: Card, url: UrlState) -> Any:
         if text
     ]
     return card(
-        head, *body, card_foot(chart.credit, chart.title) if chart else None, class_name="chart glance"
+        head, *body, card_foot(chart.credit, chart.title, url) if chart else None, class_name="chart glance"
     )

@@ -144,7 +144,7 @@ def _changing_parts(url: UrlState, choice: _Choice) -> dict[str, Any]:
     return {
         "answer": draw_article(counties_article(choice.view, choice.indicator, choice.mapped), url),
         "legend": map_legend(block),
-        "foot": card_foot(block.credit, block.title),
+        "foot": card_foot(block.credit, block.title, url),
         "rows": rows,
     }
 

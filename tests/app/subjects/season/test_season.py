@@ -229,7 +229,7 @@ def test_the_briefings_push_starts_after_the_data_and_is_not_offered_once_the_se
     averted = [results.of(each).statewide["averted_admissions"] for each in (push, more)]
     assert abs(averted[0]) < averted[1] / 5
     page = Installation(delaware).browser().page("/scenarios", f"{PAGE}&policy=vaccine-push")
-    assert "In simulation, “A vaccination push”" in page
+    assert "In simulation, a vaccination push " in page
     copy, _ = form.check(form.texts_of("vaccine-push", push))
     assert (copy.name, copy.vaccination) == ("My vaccination push", push.vaccination)
 
