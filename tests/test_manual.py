@@ -13,6 +13,7 @@ from app.feeds.socrata import DATA_SETS
 from scripts.socrata_stand_in import StandIn, as_served
 from scripts.write_reference import FOLDER, pages
 from tests.app.web.access.readers import PASSWORD
+from tests.demonstrating import small_season
 
 DOCS = Path(__file__).parents[1] / "docs"
 GUIDE = re.findall(r"^guide/\S+", (DOCS / "index.md").read_text(encoding="utf-8"), re.MULTILINE)
@@ -76,7 +77,7 @@ def test_the_guide_can_be_followed(product, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("STATEPULSE_HOME", str(product.home))
     printed, names = {}, {}
-    with StandIn().running() as service:
+    with StandIn().running() as service, small_season():
         service.tables = served(tmp_path / "feeds")
         product.write("settings.toml", f'socrata_url = "{service.url}"\n')
         for page in GUIDE:

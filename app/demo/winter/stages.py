@@ -76,7 +76,9 @@ if __name__ == "__main__":
     when_input_closes(_thread.interrupt_main)
     with suppress(KeyboardInterrupt):
         try:
-            globals()[name](settings, Store(settings.store_url), *arguments)
+            {"first_page": first_page, "the_rest": the_rest}[name](
+                settings, Store(settings.store_url), *arguments
+            )
         except UserError as error:
             sys.exit(f"Error: {error}")
     gc.freeze()  # or the exit walks every object, while the server waits

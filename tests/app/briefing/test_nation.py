@@ -103,6 +103,7 @@ def test_a_small_count_of_another_state_is_withheld_from_the_public(weekly):
     assert len(ranked(article, "emergency visits")) == 4
 
 
+@pytest.mark.usefixtures("no_season_fit")
 def test_the_reports_chapter_is_rebuilt_with_the_same_numbers(weekly):
     weekly.invoke("run")
     (report,) = list_reports(weekly.store)
