@@ -35,7 +35,8 @@ def measure(whole: StateResults, public: StateResults, settings: Settings, day: 
             (public, RANGE_MAP),
         )
     )
-    rows, shades = ranges.rows[ranges.rows["date"] == pd.Timestamp(day)], ranges.classed["shade"]
+    rows = ranges.rows[ranges.rows["date"] == pd.Timestamp(day)]
+    shades = {area: row["shade"] for area, row in ranges.classed.items()}
     classed = [
         area for area in rows.index if shades[area] not in (NO_DATA, WITHHELD) and not shades[area].is_thin
     ]
@@ -46,7 +47,7 @@ def measure(whole: StateResults, public: StateResults, settings: Settings, day: 
         "range": len(rows),
         "holds the truth": ((rows["least"] <= count) & ~(count > rows["most"])).sum(),
         "classed": len(classed),
-        "true class": (shades[classed] == truth.classed["shade"][classed]).sum(),
+        "true class": sum(shades[area] == truth.classed[area]["shade"] for area in classed),
     }
 
 

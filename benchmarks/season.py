@@ -8,14 +8,19 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
+from playwright.sync_api import sync_playwright
 
 from app.subjects.scenarios.simulator.census import built_in_census
 from app.subjects.scenarios.simulator.files import load_season_preset, load_season_scenario
 from app.subjects.scenarios.simulator.runner import season_map
 from benchmarks.simulator import compile_kernel
+from scripts.ensure_browser import QUIET_FLAGS, find_chromium
 from sim.season import FIRST_ANSWER_SETS, SeasonScenario, fit, run, season_population
+from tests.product import Product
 from tests.reference import reference_folder
 
 EDITED = {
@@ -53,6 +58,29 @@ def measure(state: str) -> None:
                 population, fitted, SeasonScenario.from_settings(EDITED), FIRST_ANSWER_SETS, map=workers
             )
             first.summary(baseline, "county")
+    in_the_editor(state, admissions[:"2025-01-11"])
+
+
+def in_the_editor(state: str, admissions: pd.Series) -> None:
+    """From pressing Run to the new headline in Chromium, through the store and the worker."""
+    with TemporaryDirectory() as home, sync_playwright() as playwright:
+        product, flu = Product(Path(home)), ("--state", state, "--disease", "influenza")
+        weeks = admissions.rename("new_admissions").rename_axis("week_ending").reset_index()
+        product.publish(product.write("admitted.csv", weeks.assign(state=state)), *flu)
+        product.run("season", "as-now", *flu)
+        browser = playwright.chromium.launch(executable_path=find_chromium(playwright), args=QUIET_FLAGS)
+        page = browser.new_page()
+        with product.serving() as address:
+            product.unlock(page)
+            page.goto(f"{address}/scenarios?state={state}&disease=influenza&policy=stay-home&mode=edit")
+            for share in (50, 60, 70):
+                page.get_by_label("Share who do").fill(str(share))
+                page.get_by_label("Name", exact=True).fill(name := f"{share}% stay home")
+                page.wait_for_timeout(6000)
+                start = time.perf_counter()
+                page.get_by_role("button", name="Run", exact=True).click()
+                page.locator("h1", has_text=f"In simulation, “{name}”").wait_for()
+                print(f"  in the editor, from Run to the answer: {time.perf_counter() - start:.2f} s")
 
 
 def main() -> None:

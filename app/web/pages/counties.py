@@ -227,5 +227,13 @@ def _add_callbacks(app: Dash) -> None:
 
 
 PAGE = Page(
-    20, _PATH, "Counties", "Where?", from_results_alone(_render), ("date",), _add_callbacks, is_usual=True
+    20,
+    _PATH,
+    "Counties",
+    "Where?",
+    from_results_alone(_render),
+    ("date",),
+    _add_callbacks,
+    is_usual=True,
+    is_offered=lambda url: url.view is not None and bool(url.view.for_any_day(_mappable_levels)),
 )

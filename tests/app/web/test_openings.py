@@ -114,7 +114,8 @@ def test_the_navigation_holds_only_what_can_be_shown(reader):
     def paths(search):
         return set(re.findall(r'"href": "(/\w*)', json.dumps(drawn(reader, "/", search, "nav"))))
 
-    assert paths("?state=DE") >= set(PATHS)
+    assert paths("?state=DE") >= {*PATHS, "/counties"}
+    assert "/counties" not in paths("?state=DE&disease=rsv")
     assert paths("?state=DE").isdisjoint({"/wastewater", "/forecast"})
     assert paths("?state=RI").isdisjoint({"/hospitals"})
     assert paths("?state=DE&disease=rsv").isdisjoint({"/visits", "/transmission", "/projection", "/nation"})
