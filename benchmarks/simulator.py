@@ -64,18 +64,18 @@ def beside_covasim(covasim_python: str | None) -> None:
     agents = build_population(census, census.county_population.sum() / 1e6)
 
     def time_ours() -> list[float]:
-        return [seconds(partial(simulate, agents, scenario, seed)) for seed in range(15)]
+        return [seconds(partial(simulate, agents, scenario, seed)) for seed in range(300)]
 
     times, theirs = time_ours(), None
     if covasim_python:
         script = str(ROOT / "benchmarks" / "covasim_run.py")
         theirs = json.loads(last_line([covasim_python, script, "1000000", "226"], **ONE_THREAD))
-    times += time_ours()  # before and after, in case the machine's load has changed
-    ours = statistics.median(times)
+    times += time_ours()  # before and after, and over a span like Covasim's, since the machine's speed swings
+    ours = statistics.mean(times)
     attack_rate = Results([simulate(agents, scenario)]).summary()["attack_rate_percent"].item()
     print(
         f"One run, {agents.residents:,} agents, 226 days, {attack_rate:.0f}% infected: {ours:.3f} s "
-        f"(median of {len(times)}, from {min(times):.3f} to {max(times):.3f})"
+        f"(mean of {len(times)}, from {min(times):.3f} to {max(times):.3f})"
     )
     if theirs is None:
         print("Covasim was not run: give --covasim-python")

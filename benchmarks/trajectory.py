@@ -3,6 +3,7 @@
 Needs Rscript (Debian's r-base-core). R fits a sample of counties, and its time is scaled to them all.
 """
 
+import shutil
 import subprocess
 import tempfile
 import time
@@ -36,6 +37,8 @@ def main() -> None:
     print(f"{len(cumulative):,} counties x {cumulative.shape[1]} days, one thread")
     print(f"StatePulse: {seconds[0]:.2f} s, or {seconds[1]:.2f} s with its weights cached")
 
+    if shutil.which("Rscript") is None:
+        raise SystemExit("R was not run: Rscript is not on the path.")
     sample = np.random.default_rng(1).choice(len(cumulative), R_COUNTIES, replace=False)
     with tempfile.TemporaryDirectory() as scratch:
         given, fitted = Path(scratch, "daily.csv"), Path(scratch, "slopes.csv")

@@ -91,13 +91,13 @@ class Selection:
             submit(self.url.site.store, SEASON, self._job_request(self.request), rerun=ENDED)
 
     def _job_request(self, request: Request) -> dict[str, object]:
-        """A scenario of one's own goes first. The usual ones that are stored already cost nothing."""
+        """The usual ones are run together. One's own is run alone, so that the next edit does not wait behind them."""
         usual = request.usual_scenarios
         return {
             "state": self.url.state,
             "disease": self.url.disease,
             "day": f"{request.view.day:%F}",
-            "scenarios": [*([] if self.key in usual else [self.key]), *usual],
+            "scenarios": list(usual) if self.key in usual else [self.key],
             "digest": [request.fit_digest, request.beds],
         }
 

@@ -317,6 +317,8 @@ def test_a_copy_is_edited_run_and_saved_in_a_browser(delaware, page):
         page.get_by_role("button", name="Run and save").click()
         expect(page.locator("h1")).to_contain_text("“Nine in ten” would avert about")
         expect(page.get_by_role("button", name="Cancel")).to_be_hidden()
+        (run_alone,) = latest_jobs(delaware.store, "season", 1)[0].request["scenarios"]
+        assert f"policy={run_alone}" in page.url
         page.get_by_role("button", name="Remove from the lists").click()
         expect(page.locator("#season-said")).to_have_text("Not saved.")
         page.wait_for_load_state("networkidle")
