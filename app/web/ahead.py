@@ -3,9 +3,9 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from flask import Flask, g
+from flask import Flask, g, request_started
 
 from app.observations import DISEASES
 from app.web.first_paint import page_markup
@@ -15,35 +15,47 @@ from app.web.url_state import url_state
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 3
-_PAUSE_SECONDS = 0.2
-"""Between two pages, so that readers get their turn."""
+_QUIET_SECONDS = 0.2
+"""A page is drawn ahead only when no reader has asked for anything for so long."""
 
 
 def warm_up(server: Flask) -> None:
     """The front page. The others follow once the server is answering."""
-    _draw(server, [(site, "/", "") for site in sites(server)])
+    for site in sites(server):
+        _draw(server, site, "/", "")
 
 
 def follow_results(server: Flask) -> None:
     """For as long as this process lives, draws the home state's usual pages for each disease."""
+    asked = threading.Event()
+    request_started.connect(lambda _server: asked.set(), server, weak=False)
+
+    def wait_for_quiet() -> None:
+        while True:
+            asked.clear()
+            time.sleep(_QUIET_SECONDS)
+            if not asked.is_set():
+                return
 
     def follow() -> None:
         drawn_for = None
         while True:
             time.sleep(_POLL_SECONDS)
-            drawn_for = draw_if_published(server, drawn_for, _PAUSE_SECONDS)
+            drawn_for = draw_if_published(server, drawn_for, wait_for_quiet)
 
     threading.Thread(target=follow, name="drawing ahead", daemon=True).start()
 
 
 def draw_if_published(
-    server: Flask, drawn_for: dict[str, int] | None, pause: float = 0
+    server: Flask, drawn_for: dict[str, int] | None, wait: Callable[[], None] = lambda: None
 ) -> dict[str, int] | None:
     """Gives the refreshes that the pages have now been drawn for."""
     try:
         published = server.extensions["statepulse"].published()
         if published != drawn_for:
-            _draw(server, list(_usual_visits(server)), pause)
+            for visit in list(_usual_visits(server)):
+                wait()
+                _draw(server, *visit)
     except Exception:  # the store may be away for a moment
         _log.exception("The results could not be read ahead of their readers")
         return drawn_for
@@ -63,12 +75,10 @@ def _usual_visits(server: Flask) -> Iterator[tuple[Site, str, str]]:
         yield from ((site, path, search) for search in searches for path in paths)
 
 
-def _draw(server: Flask, visits: list[tuple[Site, str, str]], pause: float = 0) -> None:
-    for site, path, search in visits:
-        with server.app_context():
-            g.site = site
-            try:
-                page_markup(path, url_state(site, search))
-            except Exception:  # the server must go on all the same, and the page will tell its reader
-                _log.exception("A page could not be drawn ahead of its readers")
-        time.sleep(pause)
+def _draw(server: Flask, site: Site, path: str, search: str) -> None:
+    with server.app_context():
+        g.site = site
+        try:
+            page_markup(path, url_state(site, search))
+        except Exception:  # the server must go on all the same, and the page will tell its reader
+            _log.exception("A page could not be drawn ahead of its readers")

@@ -1,7 +1,7 @@
 """Pages are drawn once for all readers, and must still follow the results."""
 
 from dataclasses import replace
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 from app.web.ahead import draw_if_published, warm_up
 from app.web.pages import pages
@@ -46,7 +46,9 @@ def test_pages_are_drawn_when_results_are_published(open_site, caplog):
     drawn_for = app.extensions["statepulse"].published()
     doubled = {area: 2 * daily for area, daily in three_epidemics().items()}
     product.publish(product.write("revised.csv", plain_counts(doubled)))
-    assert draw_if_published(app, drawn_for) != drawn_for
+    wait_for_quiet = Mock()
+    assert draw_if_published(app, drawn_for, wait_for_quiet) != drawn_for
+    assert wait_for_quiet.call_count == sum(page.is_usual for page in pages().values())
     with patch("app.web.pages.counties.state_map", side_effect=AssertionError("drawn again")):
         assert 'class="still"' in app.test_client().first_paint("/counties?state=DE")
     assert not caplog.records
