@@ -5,7 +5,7 @@ import gc
 import pickle
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -61,6 +61,8 @@ def _replay(settings: Settings, store: Store) -> None:
             )
 
 
+_STAGES: dict[str, Callable[..., None]] = {"first_page": first_page, "the_rest": the_rest}
+
 if __name__ == "__main__":
     gc.set_threshold(50_000)
     # Imported while the files are still being written.
@@ -76,9 +78,7 @@ if __name__ == "__main__":
     when_input_closes(_thread.interrupt_main)
     with suppress(KeyboardInterrupt):
         try:
-            {"first_page": first_page, "the_rest": the_rest}[name](
-                settings, Store(settings.store_url), *arguments
-            )
+            _STAGES[name](settings, Store(settings.store_url), *arguments)
         except UserError as error:
             sys.exit(f"Error: {error}")
     gc.freeze()  # or the exit walks every object, while the server waits
