@@ -3,9 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
 import pandas as pd
 
@@ -31,6 +30,7 @@ _BASIS_NOTES = {
 _NO_SOURCES = pd.DataFrame(
     columns=["area", "measure", "title", "basis", "cadence", "first_date", "last_date"]
 )
+_DAYS_KEPT = 128
 _COUNTY_NOUNS = {"22": "parish", "02": "county equivalent"}
 
 
@@ -46,10 +46,6 @@ class Series:
     cadence: str = "day"
     unfilled: str = ""
     """A column that marks the last periods as not yet filled. The result before them stays current meanwhile."""
-
-
-class _Memory(dict[object, Any]):
-    """Unlike a plain dictionary, it can be held weakly."""
 
 
 @dataclass(frozen=True)
@@ -115,10 +111,9 @@ class View:
         return replace(self, chosen_day=day)
 
     def days_before(self, days: int) -> "View":
-        """Kept with this one, and so is what it has worked out."""
-        return remember(self._for_this_day, days, lambda: self.on(self.day - pd.Timedelta(days=days)))
+        return self.on(self.day - pd.Timedelta(days=days))
 
-    @cached_property
+    @property
     def previous_report(self) -> "View":
         """The view of the last report day before this one."""
         report_days = [WEEKDAYS.index(name) for name in self.settings.report_days]
@@ -226,10 +221,11 @@ class View:
 
     @cached_property
     def _for_this_day(self) -> dict[object, Any]:
-        """Shared by all the views of this disease and day, for as long as one of them lives."""
-        days = remember(self._for_any_day, _Memory, WeakValueDictionary[object, _Memory])
-        chosen = self.chosen_day and pd.Timestamp(self.chosen_day)
-        return days.setdefault((chosen, id(self.settings)), _Memory(settings=self.settings))
+        """Shared by all the views of this disease and day, for the days that were last asked for."""
+        days = self.for_any_day(_days_remembered)
+        memory = days(self.chosen_day and pd.Timestamp(self.chosen_day), id(self.settings))
+        memory[Settings] = self.settings  # so that no others can take their id
+        return memory
 
     def latest_row(self, series: Series, area: str) -> pd.Series | None:
         """However old: compare its `date` with the day through `is_stale` or `stale_notice`."""
@@ -291,6 +287,10 @@ def _no_rows(figure: str) -> pd.DataFrame:
 @cache
 def _no_history(figure: str) -> pd.DataFrame:
     return pd.DataFrame(columns=[figure], index=pd.DatetimeIndex([], name="date"))
+
+
+def _days_remembered(_view: View) -> Callable[..., dict[object, Any]]:
+    return lru_cache(_DAYS_KEPT)(lambda *_: {})
 
 
 def _last_day(view: View) -> pd.Timestamp:

@@ -14,7 +14,6 @@ from app.store.database import Store
 from app.store.results import StateResults, last_refresh, published_states, read_across_states, read_results
 
 _STATES_KEPT = 12
-_VIEWS_KEPT = 400
 _DRAWINGS_KEPT = 1000
 
 
@@ -30,7 +29,6 @@ class Site:
         # After a refresh every reader misses at once, and threads would each do the same work.
         self._reading, self._drawing = threading.Lock(), threading.Lock()
         self._published = lru_cache(1)(lambda _newest: published_states(store))
-        self._view = lru_cache(_VIEWS_KEPT)(self._new_view)
         self._drawings: Callable[[bytes], list[bytes]] = lru_cache(_DRAWINGS_KEPT)(lambda _key: [])
         self._across: Callable[[str, str, frozenset[int]], pd.DataFrame | None] = lru_cache(_STATES_KEPT)(
             lambda disease, name, _refreshes: self._read_across(disease, name)
@@ -52,11 +50,7 @@ class Site:
             return self._results(state, published[state]) if state in published else None
 
     def view(self, state: str, published: dict[str, int], disease: str, day: date | None) -> View | None:
-        """Shared between requests, so that what one reader's page worked out serves the next."""
-        return self._view(state, published[state], disease, day) if state in published else None
-
-    def _new_view(self, state: str, refresh: int, disease: str, day: date | None) -> View | None:
-        results = self._results(state, refresh)
+        results = self.results(state, published)
         return View(results, disease, self.settings, day) if results else None
 
     def drawing(self, key: bytes, draw: Callable[[], bytes]) -> bytes:

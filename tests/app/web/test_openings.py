@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -108,6 +109,17 @@ def test_an_areas_closed_sections_are_made_only_when_opened(loaded, monkeypatch)
     assert any(isinstance(block, Chart) for block in leaves([sections["Hospitals"]]))
     assert set(asked) == {"", "Hospitals"}
     assert "Wastewater" not in sections
+
+
+def test_views_of_a_day_share_their_work_and_only_recent_days_are_kept(loaded):
+    view, work = loaded.view("DE", "2020-04-29"), Mock()
+    for same in (view, view.days_before(7).days_before(-7)):
+        same.once(work)
+    assert work.call_count == 1
+    for days in range(1, 200):
+        view.days_before(days).once(id)
+    view.days_before(0).once(work)
+    assert work.call_count == 2
 
 
 def test_the_navigation_holds_only_what_can_be_shown(reader):
