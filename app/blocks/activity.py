@@ -3,7 +3,7 @@
 Results that have not been refreshed may lack the columns, and then have neither, or CDC's level alone.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -121,7 +121,7 @@ class Activity:
 
 def activity_of(row: pd.Series | Mapping[str, Any], history: pd.DataFrame | None = None) -> Activity:
     """A turn is told from the area's `history`, so that it rests on no week that the reader may not see."""
-    found = _activity(*(None if pd.isna(each := row.get(name)) else each for name in _COLUMNS))
+    found = _from_cells(map(row.get, _COLUMNS))
     if history is None or "way" not in history:
         return found
     days = history.index.to_numpy("datetime64[D]")
@@ -129,6 +129,12 @@ def activity_of(row: pd.Series | Mapping[str, Any], history: pd.DataFrame | None
     ways = dict(zip(days.tolist(), history["way"].to_numpy(float).tolist(), strict=True))
     weeks = [ways.get(week, np.nan) for week in (last - 7 * np.arange(TURN_WEEKS, -1, -1)).tolist()]
     return replace(found, has_turned=bool(turns(np.array([weeks]))[0, -1]))
+
+
+def _from_cells(cells: Iterable[Any]) -> Activity:
+    return _activity(
+        *(None if pd.isna(each) else each for each in cells)
+    )  # NaN would never be found in a cache
 
 
 @cache
@@ -141,9 +147,7 @@ def _activity(rating: str | None, basis: float | None, way: float | None) -> Act
 
 def activities(rows: pd.DataFrame) -> list[Activity]:
     columns = (rows[name].tolist() if name in rows else [None] * len(rows) for name in _COLUMNS)
-    return [
-        _activity(*(None if pd.isna(each) else each for each in row)) for row in zip(*columns, strict=True)
-    ]
+    return [_from_cells(row) for row in zip(*columns, strict=True)]
 
 
 def with_activity(signal: Signal, history: pd.DataFrame) -> Signal | None:

@@ -55,20 +55,15 @@ class Lookup:
         first, last = np.searchsorted(self._result_keys, [base, base + int(_day_numbers(day)) + 1])
         return self._figures.iloc[self._result_rows[last - 1]].rename(area) if last > first else None
 
-    def latest(
-        self, areas: Iterable[str] | None, day: pd.Timestamp, patience: int, *, current: bool = False
-    ) -> pd.DataFrame:
-        """Each area's last result by the day, by area.
-
-        One over `patience` days behind the rest is left out, or for the `current` ones, behind the day.
-        """
+    def latest(self, areas: Iterable[str] | None, day: pd.Timestamp, patience: int) -> pd.DataFrame:
+        """Each area's last result by the day, by area. One over `patience` days behind the rest is left out."""
         wanted = self._code_of if areas is None else self._code_of.keys() & set(areas)
         codes = np.array(sorted(self._code_of[area] for area in wanted), dtype=np.int64)
         first = np.searchsorted(self._result_keys, codes << _DAY_BITS)
         last = np.searchsorted(self._result_keys, (codes << _DAY_BITS) + _day_numbers(day), side="right") - 1
         codes, last = codes[last >= first], last[last >= first]
         days = self._result_keys[last] - (codes << _DAY_BITS)
-        recent = days >= (_day_numbers(day) if current else days.max(initial=0)) - patience
+        recent = days >= days.max(initial=0) - patience
         rows = self._figures.take(self._result_rows[last[recent]])
         rows.index = self._areas[codes[recent]]
         return rows

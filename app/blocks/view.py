@@ -166,13 +166,12 @@ class View:
 
     def has(self, series: Series, areas: Iterable[str] | None = None) -> bool:
         """On any day."""
-        sourced = self.for_any_day(_source_titles).get(series.measure, {})
-        return bool(sourced) if areas is None else not sourced.keys().isdisjoint(areas)
+        return self.has_source(series.measure, areas)
 
-    def has_source(self, measure: str, area: str | None = None) -> bool:
-        """On any day, for the area or for any."""
+    def has_source(self, measure: str, areas: Iterable[str] | None = None) -> bool:
+        """On any day, for one of the areas or for any."""
         sourced = self.for_any_day(_source_titles).get(measure, {})
-        return bool(sourced) if area is None else area in sourced
+        return bool(sourced) if areas is None else not sourced.keys().isdisjoint(areas)
 
     def history(self, series: Series, area: str) -> pd.DataFrame:
         """The area's rows up to the day, by date. Empty if it has none."""
@@ -192,10 +191,10 @@ class View:
         """The last result of every area for which it is not out of date, by area."""
 
         def recent() -> pd.DataFrame:
-            lookup = self._lookup(series)
-            if lookup is None:
-                return _no_rows(series.figure).copy(deep=False)
-            return lookup.latest(self.for_any_day(_described), self.day, self.patience(series), current=True)
+            rows = self.latest(series, self.for_any_day(_described))
+            oldest = self.day - pd.Timedelta(days=self.patience(series))
+            is_recent = rows["date"].to_numpy() >= oldest.to_numpy()
+            return rows if is_recent.all() else rows[is_recent]
 
         return remember(self._for_this_day, series, recent)
 

@@ -47,7 +47,7 @@ def area_page(view: View, area: str) -> Article:
     closed = [
         later(title.split()[0].lower(), _title(title, lead), partial(_chapter, view, area, among))
         for title, among in chapters.items()
-        if any(view.has_source(measure, area) for topic in among for measure in topic.measures)
+        if any(view.has_source(measure, [area]) for topic in among for measure in topic.measures)
         or any(topic.covers(view, area) for topic in among)
     ]
     if criteria_apply(view):

@@ -24,6 +24,10 @@ LEAST_SCORED = 12
 
 def published(view: View, area: str | None = None) -> pd.DataFrame | None:
     """For one area or all."""
+    return view.once(_published, area)
+
+
+def _published(view: View, area: str | None) -> pd.DataFrame | None:
     rows = view.for_any_day(_made, area)
     if rows is None or (rows := rows[rows["last_week"] <= view.day]).empty:
         return None
